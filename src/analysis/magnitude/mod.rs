@@ -1,0 +1,20 @@
+//! Local, regional and duration magnitudes.
+
+/// The `[magnitude]` settings.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MagnitudeSettings {}
+
+impl MagnitudeSettings {
+    /// Every key with its meaning, for `abalo config` and the manual.
+    pub const HELP: &[(&str, &str)] = &[];
+
+    pub fn for_profile(profile: crate::model::Profile) -> MagnitudeSettings {
+        MagnitudeSettings {}
+    }
+
+    /// Refuses values that make no sense, naming the key.
+    pub fn check(&self) -> anyhow::Result<()> {
+        Ok(())
+    }
+}

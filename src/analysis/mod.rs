@@ -1,0 +1,12 @@
+//! The seismology: each module has a small front, takes data in memory and does no I/O.
+
+pub mod associate;
+pub mod compare;
+pub mod locate;
+pub mod magnitude;
+pub mod network;
+pub mod pick;
+pub mod simulate;
+pub mod source;
+pub mod statistics;
+pub mod tune;

@@ -1,0 +1,1 @@
+//! What a network can see, and where its next station belongs.

@@ -1,0 +1,1 @@
+//! Choosing the band and the averages of the picker.

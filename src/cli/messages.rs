@@ -1,0 +1,65 @@
+//! Messages and progress, on standard error.
+
+use std::io::Write;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::model::{Outcome, Problem, printable};
+use crate::pipeline::Progress;
+
+/// More warnings than this from one step are counted instead of listed.
+const MOST_WARNINGS: usize = 20;
+const BAR_STEPS: u64 = 1000;
+
+/// A mistake in the command line that its parser cannot see. It ends the program with status 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UsageError(String);
+
+impl UsageError {
+    pub fn new(message: impl Into<String>) -> UsageError {
+        UsageError(message.into())
+    }
+}
+
+/// One line for the user. Control characters from data never reach the terminal.
+pub fn say(message: impl std::fmt::Display) {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "{}", printable(&message.to_string()));
+}
+
+pub fn warn(problems: &[Problem]) {
+    for problem in problems.iter().take(MOST_WARNINGS) {
+        say(format_args!("warning: {problem}"));
+    }
+    if problems.len() > MOST_WARNINGS {
+        say(format_args!("warning: and {} more problems", problems.len() - MOST_WARNINGS));
+    }
+}
+
+/// The value, after warning of the problems.
+pub fn warned<T>(outcome: Outcome<T>) -> T {
+    warn(&outcome.problems);
+    outcome.value
+}
+
+/// Runs long work, with a bar if standard error is a terminal, and then warns of its problems.
+pub fn with_progress<T>(title: &str, progress: &Progress, work: impl FnOnce() -> T) -> T {
+    let style =
+        ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {eta} left").expect("the template is valid");
+    let bar = ProgressBar::new(BAR_STEPS).with_style(style).with_message(title.to_owned());
+    let (working, finished) = std::sync::mpsc::channel::<()>();
+    let result = std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while finished.recv_timeout(Duration::from_millis(100)) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
+                bar.set_position((progress.fraction() * BAR_STEPS as f64) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        let _ends_the_bar = working;
+        work()
+    });
+    warn(&progress.take_problems());
+    result
+}

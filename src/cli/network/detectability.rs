@@ -1,0 +1,12 @@
+//! `abalo network detectability`.
+
+use anyhow::Result;
+
+use crate::cli::Shared;
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {}
+
+pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
+    todo!()
+}

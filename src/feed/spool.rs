@@ -1,0 +1,1 @@
+//! Folders through which events come from, and go back to, another system.

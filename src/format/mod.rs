@@ -1,0 +1,15 @@
+//! Bytes to the model and back: one module a format, recognised by content.
+
+pub mod crust;
+pub mod events;
+pub mod file;
+pub mod grid;
+pub mod mechanisms;
+pub mod miniseed;
+pub mod plot;
+pub mod sac;
+pub mod stations;
+pub mod table;
+pub mod text;
+pub mod velocity_model;
+pub mod xml;

@@ -1,0 +1,4 @@
+//! Figures as SVG.
+
+pub mod network;
+pub mod source;

@@ -1,0 +1,1 @@
+//! Maps and curves of what a network can see.

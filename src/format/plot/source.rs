@@ -1,0 +1,1 @@
+//! Beachballs, waveform fits and stress diagrams.

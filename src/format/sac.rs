@@ -1,0 +1,1 @@
+//! SAC waveform files.

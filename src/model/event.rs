@@ -1,0 +1,132 @@
+//! An event with everything known about it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Amplitude, Id, Magnitude, Mechanism, Origin, Pick, Time};
+
+/// The analyst's rating of the automatic origin. It is separate from the type: a blast can be good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Label {
+    /// A real event, with its picks well placed.
+    Good,
+    /// A real event, with some picks misplaced.
+    Poor,
+    /// No event.
+    Noise,
+}
+
+impl Label {
+    pub const ALL: [Label; 3] = [Label::Good, Label::Poor, Label::Noise];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Label::Good => "good",
+            Label::Poor => "poor",
+            Label::Noise => "noise",
+        }
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl FromStr for Label {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Label, String> {
+        Label::ALL
+            .into_iter()
+            .find(|label| label.name().eq_ignore_ascii_case(text.trim()))
+            .ok_or_else(|| format!("{text:?} is not a label; use good, poor or noise"))
+    }
+}
+
+/// Whether an event counts. Nothing is ever deleted; only active events reach a bulletin.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    #[default]
+    Active,
+    /// A candidate just under the threshold, with the reason.
+    Refused(String),
+    MergedInto(Id),
+    /// Its creation was undone, or the machine replaced it before anyone reviewed it.
+    Withdrawn,
+}
+
+/// An event type that the machine suggests and the analyst may adopt.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Hint {
+    pub event_type: String,
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Event {
+    pub id: Id,
+    /// The picks of all its origins, and any that no origin uses.
+    pub picks: Vec<Pick>,
+    /// Oldest first.
+    pub origins: Vec<Origin>,
+    pub preferred_origin: Option<Id>,
+    pub magnitudes: Vec<Magnitude>,
+    pub preferred_magnitude: Option<Id>,
+    pub amplitudes: Vec<Amplitude>,
+    pub mechanisms: Vec<Mechanism>,
+    pub preferred_mechanism: Option<Id>,
+    /// An event with a label is reviewed.
+    pub label: Option<Label>,
+    /// In QuakeML's words: `earthquake`, `quarry blast`.
+    pub event_type: Option<String>,
+    pub hint: Option<Hint>,
+    pub status: Status,
+    pub region: String,
+    pub comment: String,
+    pub analyst: String,
+    pub reviewed_at: Option<Time>,
+}
+
+impl Event {
+    /// The preferred origin, or the latest.
+    pub fn origin(&self) -> Option<&Origin> {
+        let preferred = self.origins.iter().find(|origin| Some(&origin.id) == self.preferred_origin.as_ref());
+        preferred.or(self.origins.last())
+    }
+
+    /// The preferred magnitude.
+    pub fn magnitude(&self) -> Option<&Magnitude> {
+        self.magnitudes.iter().find(|magnitude| Some(&magnitude.id) == self.preferred_magnitude.as_ref())
+    }
+
+    /// The preferred mechanism, or the latest.
+    pub fn mechanism(&self) -> Option<&Mechanism> {
+        let preferred =
+            self.mechanisms.iter().find(|mechanism| Some(&mechanism.id) == self.preferred_mechanism.as_ref());
+        preferred.or(self.mechanisms.last())
+    }
+
+    /// The score of the latest origin that has one, which a relocation by hand does not change.
+    pub fn score(&self) -> Option<&super::Score> {
+        self.origins.iter().rev().find_map(|origin| origin.score.as_ref())
+    }
+
+    pub fn pick(&self, id: &Id) -> Option<&Pick> {
+        self.picks.iter().find(|pick| pick.id == *id)
+    }
+
+    /// Adds an origin, unless the event has it, and prefers it.
+    pub fn adopt_origin(&mut self, origin: Origin) {
+        self.preferred_origin = Some(origin.id.clone());
+        if self.origins.iter().all(|known| known.id != origin.id) {
+            self.origins.push(origin);
+        }
+    }
+}

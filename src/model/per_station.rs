@@ -1,0 +1,56 @@
+//! Settings that a network or a station can override.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Code, StationId};
+
+/// One complete value for every station: its own, else its network's, else the default.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PerStation<T> {
+    pub default: T,
+    pub networks: BTreeMap<Code, T>,
+    pub stations: BTreeMap<StationId, T>,
+}
+
+impl<T> PerStation<T> {
+    pub fn uniform(default: T) -> PerStation<T> {
+        PerStation { default, networks: BTreeMap::new(), stations: BTreeMap::new() }
+    }
+
+    pub fn get(&self, id: StationId) -> &T {
+        let in_any_network = StationId { network: Code::default(), ..id };
+        self.stations
+            .get(&id)
+            .or_else(|| self.stations.get(&in_any_network))
+            .or_else(|| self.networks.get(&id.network))
+            .unwrap_or(&self.default)
+    }
+}
+
+/// How a station takes part in association and location: the `[site]` settings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SiteSettings {
+    pub enabled: bool,
+    pub max_distance_deg: f64,
+    pub p_delay_s: f64,
+    pub s_delay_s: f64,
+}
+
+impl Default for SiteSettings {
+    fn default() -> SiteSettings {
+        SiteSettings { enabled: true, max_distance_deg: 180.0, p_delay_s: 0.0, s_delay_s: 0.0 }
+    }
+}
+
+impl SiteSettings {
+    /// Every key with its meaning, for `abalo config` and the manual.
+    pub const HELP: &[(&str, &str)] = &[
+        ("enabled", "Whether automatic origins may use the station."),
+        ("max_distance_deg", "Automatic origins farther than this do not use the station."),
+        ("p_delay_s", "Added to the station's predicted P times."),
+        ("s_delay_s", "Added to the station's predicted S times."),
+    ];
+}

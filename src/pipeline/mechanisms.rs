@@ -1,0 +1,1 @@
+//! From an event's waveforms to its mechanism.

@@ -1,0 +1,109 @@
+//! The settings as the file lays them out.
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+
+use super::*;
+
+/// The settings for one station, or for all that have none of their own.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sections {
+    pub profile: Profile,
+    pub model: String,
+    pub agency: String,
+    pub analyst: String,
+    pub picker: PickerSettings,
+    pub associator: AssociatorSettings,
+    pub locator: LocatorSettings,
+    pub site: SiteSettings,
+    pub magnitude: MagnitudeSettings,
+    pub source: SourceSettings,
+    pub feed: FeedSettings,
+    pub exchange: ExchangeSettings,
+    pub console: ConsoleSettings,
+}
+
+/// The sections that a network or a station can override.
+pub const PER_STATION: [&str; 3] = ["picker", "magnitude", "site"];
+
+/// Each section with the meaning of its keys. The first, unnamed one is the top of the file.
+pub const HELP: [(&str, &[(&str, &str)]); 10] = [
+    (
+        "",
+        &[
+            ("profile", "The defaults for everything else: auto, brazil, local or global."),
+            (
+                "model",
+                "A built-in velocity model or a .nd or .tvel file. auto is bra23 for stations in Brazil and iasp91 elsewhere.",
+            ),
+            ("agency", "The agency that bulletins credit."),
+            ("analyst", "The name that reviews are stored under; empty for the login name."),
+        ],
+    ),
+    ("picker", PickerSettings::HELP),
+    ("associator", AssociatorSettings::HELP),
+    ("locator", LocatorSettings::HELP),
+    ("site", SiteSettings::HELP),
+    ("magnitude", MagnitudeSettings::HELP),
+    ("source", SourceSettings::HELP),
+    ("feed", FeedSettings::HELP),
+    ("exchange", ExchangeSettings::HELP),
+    ("console", ConsoleSettings::HELP),
+];
+
+impl Sections {
+    pub fn for_profile(profile: Profile) -> Sections {
+        let model = match profile {
+            Profile::Brazil => "bra23",
+            Profile::Global => "iasp91",
+            Profile::Auto | Profile::Local => AUTOMATIC_MODEL,
+        };
+        Sections {
+            profile,
+            model: model.to_owned(),
+            agency: String::new(),
+            analyst: String::new(),
+            picker: PickerSettings::for_profile(profile),
+            associator: AssociatorSettings::for_profile(profile),
+            locator: LocatorSettings::for_profile(profile),
+            site: SiteSettings::default(),
+            magnitude: MagnitudeSettings::for_profile(profile),
+            source: SourceSettings::for_profile(profile),
+            feed: FeedSettings::for_profile(profile),
+            exchange: ExchangeSettings::for_profile(profile),
+            console: ConsoleSettings::for_profile(profile),
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.picker.check().context("[picker]")?;
+        self.associator.check().context("[associator]")?;
+        self.locator.check().context("[locator]")?;
+        self.magnitude.check().context("[magnitude]")?;
+        self.source.check().context("[source]")?;
+        self.feed.check().context("[feed]")?;
+        self.exchange.check().context("[exchange]")?;
+        self.console.check().context("[console]")
+    }
+}
+
+impl From<Sections> for Settings {
+    fn from(sections: Sections) -> Settings {
+        Settings {
+            profile: sections.profile,
+            model: sections.model,
+            agency: sections.agency,
+            analyst: sections.analyst,
+            picker: PerStation::uniform(sections.picker),
+            magnitude: PerStation::uniform(sections.magnitude),
+            site: PerStation::uniform(sections.site),
+            associator: sections.associator,
+            locator: sections.locator,
+            source: sections.source,
+            feed: sections.feed,
+            exchange: sections.exchange,
+            console: sections.console,
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! Tests that run the real binary as a user would.
+//!
+//! The ignored ones need the recordings in `ABALO_TEST_DATA` or the peers in `ABALO_TEST_PYTHON`.
+
+mod bulletins;
+mod catalog;
+mod console;
+mod detection;
+mod exchange;
+mod live;
+mod location;
+mod magnitudes;
+mod network;
+mod picking;
+mod sandbox;
+mod simulation;
+mod source;
+mod stations;
+mod waveforms;
