@@ -7,6 +7,54 @@ use serde::{Deserialize, Serialize};
 
 use super::{Amplitude, Id, Magnitude, Mechanism, Origin, Pick, Time};
 
+/// The event types of QuakeML 1.2, those that a regional network uses most first.
+pub const EVENT_TYPES: [&str; 44] = [
+    "earthquake",
+    "quarry blast",
+    "explosion",
+    "mining explosion",
+    "induced or triggered event",
+    "not existing",
+    "not reported",
+    "anthropogenic event",
+    "collapse",
+    "cavity collapse",
+    "mine collapse",
+    "building collapse",
+    "accidental explosion",
+    "chemical explosion",
+    "controlled explosion",
+    "experimental explosion",
+    "industrial explosion",
+    "road cut",
+    "blasting levee",
+    "nuclear explosion",
+    "rock burst",
+    "reservoir loading",
+    "fluid injection",
+    "fluid extraction",
+    "crash",
+    "plane crash",
+    "train crash",
+    "boat crash",
+    "other event",
+    "atmospheric event",
+    "sonic boom",
+    "sonic blast",
+    "acoustic noise",
+    "thunder",
+    "avalanche",
+    "snow avalanche",
+    "debris avalanche",
+    "hydroacoustic event",
+    "ice quake",
+    "slide",
+    "landslide",
+    "rockslide",
+    "meteorite",
+    "volcanic eruption",
+];
+
 /// The analyst's rating of the automatic origin. It is separate from the type: a blast can be good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

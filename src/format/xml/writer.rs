@@ -1,0 +1,125 @@
+//! Indented XML in which text from data stays text.
+
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, Write};
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+pub type Attributes<'a> = &'a [(&'a str, &'a dyn Display)];
+
+/// Writes a UTF-8 document. The first failure to write is kept for `finish`.
+pub struct Writer<'a> {
+    output: &'a mut dyn Write,
+    buffer: String,
+    level: usize,
+    state: io::Result<()>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(output: &'a mut dyn Write) -> Writer<'a> {
+        let buffer = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+        Writer { output, buffer, level: 0, state: Ok(()) }
+    }
+
+    /// An element whose children `content` writes.
+    pub fn element(&mut self, name: &str, attributes: Attributes, content: impl FnOnce(&mut Self)) {
+        self.start_tag(name, attributes);
+        self.buffer.push('\n');
+        self.level += 1;
+        content(self);
+        self.level -= 1;
+        self.indent();
+        self.end_tag(name);
+    }
+
+    /// An element that holds only text.
+    pub fn leaf(&mut self, name: &str, text: impl Display) {
+        self.leaf_with(name, &[], text);
+    }
+
+    pub fn leaf_with(&mut self, name: &str, attributes: Attributes, text: impl Display) {
+        self.start_tag(name, attributes);
+        self.push_escaped(&text);
+        self.end_tag(name);
+    }
+
+    /// A leaf, if there is a value.
+    pub fn optional(&mut self, name: &str, text: Option<impl Display>) {
+        if let Some(text) = text {
+            self.leaf(name, text);
+        }
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.drain();
+        self.state
+    }
+
+    fn start_tag(&mut self, name: &str, attributes: Attributes) {
+        self.indent();
+        self.buffer.extend(["<", name]);
+        for (key, value) in attributes {
+            self.buffer.extend([" ", key, "=\""]);
+            self.push_escaped(value);
+            self.buffer.push('"');
+        }
+        self.buffer.push('>');
+    }
+
+    fn end_tag(&mut self, name: &str) {
+        self.buffer.extend(["</", name, ">\n"]);
+        if self.buffer.len() >= BUFFER_BYTES {
+            self.drain();
+        }
+    }
+
+    fn indent(&mut self) {
+        self.buffer.extend(std::iter::repeat_n("  ", self.level));
+    }
+
+    fn push_escaped(&mut self, text: &dyn Display) {
+        write!(Escaping(&mut self.buffer), "{text}").expect("a string takes any text");
+    }
+
+    fn drain(&mut self) {
+        if self.state.is_ok() {
+            self.state = self.output.write_all(self.buffer.as_bytes());
+        }
+        self.buffer.clear();
+    }
+}
+
+/// Displays a value as text for XML or HTML, in an element or between double quotes.
+pub struct Escaped<T>(pub T);
+
+impl<T: Display> Display for Escaped<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(Escaping(formatter), "{}", self.0)
+    }
+}
+
+struct Escaping<W>(W);
+
+impl<W: fmt::Write> fmt::Write for Escaping<W> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let mut written = 0;
+        for (index, character) in text.char_indices() {
+            let replacement = match character {
+                '<' => "&lt;",
+                '>' => "&gt;",
+                '&' => "&amp;",
+                '"' => "&quot;",
+                '\t' => "&#9;",
+                '\n' => "&#10;",
+                '\r' => "&#13;",
+                // XML 1.0 forbids most of these, and a terminal would act on the rest.
+                '\0'..='\x1f' | '\x7f'..='\u{9f}' | '\u{fffe}' | '\u{ffff}' => "\u{fffd}",
+                _ => continue,
+            };
+            self.0.write_str(&text[written..index])?;
+            self.0.write_str(replacement)?;
+            written = index + character.len_utf8();
+        }
+        self.0.write_str(&text[written..])
+    }
+}
