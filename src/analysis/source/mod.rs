@@ -1,5 +1,12 @@
 //! Mechanisms and stress.
 
+pub mod beachball;
+mod geometry;
+mod tensor;
+
+pub use geometry::{Axes, Axis, DoubleCouple, auxiliary_plane, axes, kagan_deg, ray};
+pub use tensor::{Shares, Tensor, moment_magnitude};
+
 /// The `[source]` settings.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(deny_unknown_fields)]
