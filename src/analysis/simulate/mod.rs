@@ -1,1 +1,195 @@
 //! Simulated networks and their records.
+//!
+//! Every sample follows from the scenario, its station and its time alone, so any window can be made by itself.
+
+mod dice;
+mod network;
+mod noise;
+mod record;
+mod scenario;
+mod sources;
+mod train;
+
+use std::ops::Range;
+
+use anyhow::{Context, Result};
+
+use self::dice::Dice;
+use self::network::{COUNTS_PER_M_S, Site};
+use self::noise::Noise;
+use self::record::Record;
+pub use self::scenario::{Kind, ListedEvent, ListedStation, Scenario};
+pub use self::sources::TrueEvent;
+use crate::earth::{TravelTimes, VelocityModel};
+use crate::model::{Inventory, Phase, Pick, Span, Station, StreamId, Time, Trace};
+
+/// A pick with at least this ratio of signal to noise is clear.
+pub const CLEAR_SNR: f64 = 5.0;
+/// The limit of a 24-bit recorder.
+const MOST_COUNTS: f64 = 8_388_607.0;
+
+pub struct Simulation {
+    scenario: Scenario,
+    sites: Vec<Site>,
+    events: Vec<TrueEvent>,
+    noise: Noise,
+    travel_times: TravelTimes,
+}
+
+impl Simulation {
+    /// In the built-in velocity model that the scenario names.
+    pub fn new(scenario: Scenario) -> Result<Simulation> {
+        let model = VelocityModel::built_in(&scenario.model).with_context(|| {
+            format!("model {:?} is not one of {}", scenario.model, VelocityModel::BUILT_IN_NAMES.join(", "))
+        })?;
+        Simulation::in_model(scenario, model)
+    }
+
+    pub fn in_model(scenario: Scenario, model: VelocityModel) -> Result<Simulation> {
+        scenario.check()?;
+        let dice = Dice::new(scenario.seed);
+        Ok(Simulation {
+            sites: network::sites(&scenario, dice.named("sites"))?,
+            events: sources::events(&scenario, dice.named("events")),
+            noise: Noise::new(&scenario),
+            travel_times: TravelTimes::new(model),
+            scenario,
+        })
+    }
+
+    pub fn span(&self) -> Span {
+        Span::around(self.scenario.start, 0.0, self.scenario.duration_s)
+    }
+
+    pub fn rate_hz(&self) -> f64 {
+        self.scenario.rate_hz
+    }
+
+    /// Each with its Z, N and E channels and their response.
+    pub fn stations(&self) -> Vec<Station> {
+        self.sites.iter().map(|site| site.station.clone()).collect()
+    }
+
+    pub fn inventory(&self) -> Inventory {
+        Inventory::new(self.stations())
+    }
+
+    /// Z, N and E of each station in turn.
+    pub fn streams(&self) -> Vec<StreamId> {
+        self.sites.iter().flat_map(Site::streams).collect()
+    }
+
+    /// In order of time.
+    pub fn events(&self) -> &[TrueEvent] {
+        &self.events
+    }
+
+    /// The true onsets of an event's first P and S wherever they were recorded above the noise, earliest first.
+    pub fn picks(&self, event: &TrueEvent) -> Vec<Pick> {
+        let mut picks = Vec::new();
+        for site in &self.sites {
+            let Some(record) = Record::plan(event, site, &self.scenario, &self.travel_times) else { continue };
+            let [vertical, north, _] = site.streams();
+            let [p_snr, s_snr] = record.onset_snrs();
+            let p = Pick::new(vertical, Phase::P, self.time_at(record.p_onset_s()));
+            picks.push((site, Pick { snr: Some(p_snr), polarity: Some(record.polarity()), ..p }));
+            let s = Pick::new(north, Phase::S, self.time_at(record.s_onset_s()));
+            picks.push((site, Pick { snr: Some(s_snr), ..s }));
+        }
+        let was_recorded =
+            |site: &Site, time| self.span().contains(time) && !site.gaps.iter().any(|gap| gap.contains(time));
+        picks.retain(|(site, pick)| pick.snr >= Some(1.0) && was_recorded(site, pick.time));
+        picks.sort_by_key(|(_, pick)| pick.time);
+        picks.into_iter().map(|(_, pick)| pick).collect()
+    }
+
+    /// One stream's whole counts within a span: a trace for each stretch between gaps.
+    pub fn traces(&self, stream: StreamId, span: Span) -> Vec<Trace> {
+        self.traces_where(span, |candidate| candidate == stream)
+    }
+
+    /// The same for every stream that is wanted. A station's components cost less together than apart.
+    pub fn traces_where(&self, span: Span, is_wanted: impl Fn(StreamId) -> bool) -> Vec<Trace> {
+        let mut traces = Vec::new();
+        for site in &self.sites {
+            let components: Vec<usize> = (0..3).filter(|&component| is_wanted(site.streams()[component])).collect();
+            if !components.is_empty() {
+                for indices in self.recorded_stretches(site, span) {
+                    traces.extend(self.stretch(site, &components, indices));
+                }
+            }
+        }
+        traces.sort_by_key(|trace| (trace.stream, trace.start));
+        traces
+    }
+
+    fn time_at(&self, seconds: f64) -> Time {
+        self.scenario.start.plus_seconds(seconds)
+    }
+
+    /// The first sample at or after a time.
+    fn index_at(&self, time: Time) -> i64 {
+        (time.seconds_since(self.scenario.start) * self.rate_hz() - 1e-4).ceil() as i64
+    }
+
+    fn recorded_stretches(&self, site: &Site, span: Span) -> Vec<Range<i64>> {
+        let Some(span) = span.intersection(self.span()) else { return Vec::new() };
+        let mut stretches = Vec::new();
+        let mut next = self.index_at(span.start);
+        for gap in site.gaps.iter().filter(|gap| gap.overlaps(span)) {
+            stretches.push(next..self.index_at(gap.start));
+            next = next.max(self.index_at(gap.end));
+        }
+        stretches.push(next..self.index_at(span.end));
+        stretches.retain(|stretch| !stretch.is_empty());
+        stretches
+    }
+
+    fn stretch(&self, site: &Site, components: &[usize], indices: Range<i64>) -> Vec<Trace> {
+        let seconds = indices.start as f64 / self.rate_hz()..indices.end as f64 / self.rate_hz();
+        let mut traces: Vec<Trace> = components
+            .iter()
+            .map(|&component| Trace {
+                stream: site.streams()[component],
+                start: self.time_at(seconds.start),
+                rate_hz: self.rate_hz(),
+                samples: self.noise.velocity(site, component, indices.clone()),
+            })
+            .collect();
+        let heard = Span::new(self.time_at(seconds.start - record::LONGEST_S), self.time_at(seconds.end + 1.0));
+        let records = (self.events.iter().filter(|event| heard.contains(event.hypocentre.time)))
+            .filter_map(|event| Record::plan(event, site, &self.scenario, &self.travel_times))
+            .filter(|record| record.indices().start < indices.end && indices.start < record.indices().end);
+        for record in records {
+            let velocity = record.velocity();
+            for (trace, &component) in traces.iter_mut().zip(components) {
+                add_at(&mut trace.samples, record.indices().start - indices.start, &velocity[component]);
+            }
+        }
+        for (trace, &component) in traces.iter_mut().zip(components) {
+            digitise(&mut trace.samples, site.offset_counts(component));
+        }
+        traces
+    }
+}
+
+/// How many stations have a clear P among an event's true picks.
+pub fn clear_stations(picks: &[Pick]) -> usize {
+    picks.iter().filter(|pick| pick.phase == Phase::P && pick.snr >= Some(CLEAR_SNR)).count()
+}
+
+/// Adds a signal whose first sample lies at `offset`, which may be outside the samples.
+fn add_at(samples: &mut [f64], offset: i64, signal: &[f64]) {
+    let targets = samples.iter_mut().skip(offset.max(0) as usize);
+    for (sample, value) in targets.zip(signal.iter().skip((-offset).max(0) as usize)) {
+        *sample += value;
+    }
+}
+
+fn digitise(velocity_m_s: &mut [f64], offset_counts: f64) {
+    for sample in velocity_m_s {
+        // Truncating a positive number rounds it without a call, which plain x86-64 would need for `round`.
+        let above_least = (*sample * COUNTS_PER_M_S + offset_counts).clamp(-MOST_COUNTS, MOST_COUNTS) + MOST_COUNTS;
+        *sample = f64::from((above_least + 0.5) as i32) - MOST_COUNTS;
+    }
+}
