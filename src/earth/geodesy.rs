@@ -1,6 +1,16 @@
 //! Distances and directions on the Earth's surface.
+//!
+//! A distance is the angle at the Earth's centre times the mean radius of WGS84 along the way. That is within
+//! 0.01 % of the geodesic out to 10,000 km and many times faster, which the locator and the maps need.
+
+use nalgebra::Vector3;
 
 use crate::model::Point;
+
+const EQUATORIAL_RADIUS_KM: f64 = 6378.137;
+const FLATTENING: f64 = 1.0 / 298.257_223_563;
+/// The tangent of the geocentric latitude over that of the geographic one.
+const GEOCENTRIC_RATIO: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
 
 /// The shortest way from one point to another. Azimuths are clockwise from north, 0-360.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,37 +21,162 @@ pub struct Path {
 }
 
 pub fn path(from: Point, to: Point) -> Path {
-    todo!()
+    let (from, to) = (Projection::new(from), Projection::new(to));
+    let outward = from.bearing(to.centre);
+    Path {
+        distance_km: outward.distance_km,
+        azimuth_deg: outward.azimuth_deg(),
+        back_azimuth_deg: to.bearing(from.centre).azimuth_deg(),
+    }
 }
 
 pub fn distance_km(from: Point, to: Point) -> f64 {
-    todo!()
+    Position::new(from).distance_km(Position::new(to))
 }
 
 pub fn destination(from: Point, azimuth_deg: f64, distance_km: f64) -> Point {
-    todo!()
+    let (east, north) = azimuth_deg.to_radians().sin_cos();
+    Projection::new(from).to_point(east * distance_km, north * distance_km)
 }
 
 /// The middle of some points, right across the antimeridian too.
 pub fn centroid(points: impl IntoIterator<Item = Point>) -> Option<Point> {
-    todo!()
+    let sum = points.into_iter().map(|point| Position::new(point).0).reduce(|sum, next| sum + next)?;
+    Some(Position(sum).point())
+}
+
+/// The same meridian, from -180 up to 180.
+pub fn wrap_longitude(degrees: f64) -> f64 {
+    if (-180.0..180.0).contains(&degrees) { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
+}
+
+/// A point made ready for many distances: its direction from the Earth's centre.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Position(Vector3<f64>);
+
+impl Position {
+    pub fn new(point: Point) -> Position {
+        let (sin_latitude, cos_latitude) = point.latitude.to_radians().sin_cos();
+        let (sin_longitude, cos_longitude) = point.longitude.to_radians().sin_cos();
+        let outward =
+            Vector3::new(cos_latitude * cos_longitude, cos_latitude * sin_longitude, GEOCENTRIC_RATIO * sin_latitude);
+        Position(outward.normalize())
+    }
+
+    pub fn point(self) -> Point {
+        let latitude = self.0.z.atan2(GEOCENTRIC_RATIO * self.0.xy().norm());
+        Point::new(latitude.to_degrees(), self.0.y.atan2(self.0.x).to_degrees())
+    }
+
+    pub fn distance_km(self, other: Position) -> f64 {
+        let half_chord = 0.5 * (self.0 - other.0).norm();
+        2.0 * half_chord.min(1.0).asin() * self.mean_radius_km(other)
+    }
+
+    /// Simpson's rule over both ends and the middle.
+    fn mean_radius_km(self, other: Position) -> f64 {
+        let middle = self.0 + other.0;
+        let middle_sine_squared = middle.z * middle.z / middle.norm_squared().max(f64::MIN_POSITIVE);
+        let sine_squared = (self.0.z * self.0.z + 4.0 * middle_sine_squared + other.0.z * other.0.z) / 6.0;
+        EQUATORIAL_RADIUS_KM * (1.0 - FLATTENING * sine_squared)
+    }
+}
+
+/// How far a point is, and which way: `east` and `north` make a unit vector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bearing {
+    pub distance_km: f64,
+    pub east: f64,
+    pub north: f64,
+}
+
+impl Bearing {
+    pub fn azimuth_deg(self) -> f64 {
+        (self.east.atan2(self.north).to_degrees() + 360.0) % 360.0
+    }
 }
 
 /// A flat map in km around a centre, true in distance and azimuth from it.
 #[derive(Clone, Copy, Debug)]
-pub struct Projection {}
+pub struct Projection {
+    centre: Position,
+    east: Vector3<f64>,
+    north: Vector3<f64>,
+}
 
 impl Projection {
     pub fn new(centre: Point) -> Projection {
-        todo!()
+        Projection::at(Position::new(centre))
+    }
+
+    pub fn at(centre: Position) -> Projection {
+        let east = Vector3::z().cross(&centre.0).try_normalize(0.0).unwrap_or_else(Vector3::y);
+        Projection { centre, east, north: centre.0.cross(&east) }
+    }
+
+    pub fn centre(&self) -> Position {
+        self.centre
     }
 
     /// East and north of the centre. Fast enough for a whole map in every frame.
     pub fn to_km(self, point: Point) -> (f64, f64) {
-        todo!()
+        let bearing = self.bearing(Position::new(point));
+        (bearing.east * bearing.distance_km, bearing.north * bearing.distance_km)
     }
 
     pub fn to_point(self, east_km: f64, north_km: f64) -> Point {
-        todo!()
+        self.to_position(east_km, north_km).point()
+    }
+
+    pub fn bearing(&self, to: Position) -> Bearing {
+        let (east, north) = (self.east.dot(&to.0), self.north.dot(&to.0));
+        let length = (east * east + north * north).sqrt();
+        let (east, north) = if length > 1e-14 { (east / length, north / length) } else { (0.0, 1.0) };
+        Bearing { distance_km: self.centre.distance_km(to), east, north }
+    }
+
+    pub fn to_position(self, east_km: f64, north_km: f64) -> Position {
+        let offset = self.east * east_km + self.north * north_km;
+        let distance_km = offset.norm();
+        if distance_km == 0.0 {
+            return self.centre;
+        }
+        // The mean radius depends on the end, so a first guess at the end gives the radius for a second.
+        (0..2).fold(self.centre, |end, _| {
+            let (sine, cosine) = (distance_km / self.centre.mean_radius_km(end)).sin_cos();
+            Position((self.centre.0 * cosine + offset * (sine / distance_km)).normalize())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use geographiclib_rs::{Geodesic, InverseGeodesic};
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn paths_agree_with_geographiclib_all_over_the_earth() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..2000 {
+            let from = Point::new(random.random_range(-89.9..89.9), random.random_range(-180.0..180.0));
+            let (azimuth, distance) = (random.random_range(0.0..360.0), 10f64.powf(random.random_range(-1.0..4.0)));
+            let to = destination(from, azimuth, distance);
+            let (metres, outward, _, _): (f64, f64, f64, f64) =
+                Geodesic::wgs84().inverse(from.latitude, from.longitude, to.latitude, to.longitude);
+            let found = path(from, to);
+            assert!((metres / 1000.0 / distance - 1.0).abs() < 1e-4, "{from:?} {azimuth} {distance}: {metres}");
+            assert!((found.distance_km / distance - 1.0).abs() < 1e-5);
+            assert!(wrap_longitude(found.azimuth_deg - outward).abs() < 0.2);
+            assert!(wrap_longitude(found.azimuth_deg - azimuth).abs() < 1e-4);
+        }
+    }
+
+    #[test]
+    fn the_middle_of_points_across_the_antimeridian_lies_on_it() {
+        let middle = centroid([Point::new(-17.0, 179.0), Point::new(-17.0, -179.0)]).unwrap();
+        assert!((middle.longitude.abs() - 180.0).abs() < 1e-9 && (middle.latitude + 17.0).abs() < 0.01);
     }
 }

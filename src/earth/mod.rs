@@ -1,10 +1,16 @@
 //! The Earth: distances on it, velocities in it, travel times through it and names for its regions.
 
+mod crust;
 pub mod geodesy;
+mod model_text;
 pub mod outlines;
 pub mod regions;
 mod travel_times;
 mod velocity_model;
 
-pub use travel_times::{Ray, TravelTimes};
+pub use crust::CrustGrid;
+pub use travel_times::{Ray, Route, Timing, TravelTimes};
 pub use velocity_model::{Level, VelocityModel};
+
+/// The radius of the sphere that velocity models describe.
+pub const RADIUS_KM: f64 = 6371.0;

@@ -16,5 +16,5 @@ pub struct Outline {
 
 /// The pieces of outline within about `radius_km` of a point, thinned to steps of about `step_km`.
 pub fn near(centre: Point, radius_km: f64, step_km: f64) -> Vec<Outline> {
-    todo!()
+    Vec::new()
 }

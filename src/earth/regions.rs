@@ -3,5 +3,5 @@
 use crate::model::Point;
 
 pub fn name(point: Point) -> String {
-    todo!()
+    flinn_engdahl::region(point.latitude, point.longitude).unwrap_or_default().to_owned()
 }

@@ -1,8 +1,54 @@
 //! TauP's `.nd` and `.tvel` files.
 
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
 use crate::earth::VelocityModel;
 
 /// A built-in model by name, or the model in a file.
-pub fn load(name_or_path: &str) -> anyhow::Result<VelocityModel> {
-    todo!()
+pub fn load(name_or_path: &str) -> Result<VelocityModel> {
+    if let Some(model) = VelocityModel::built_in(name_or_path) {
+        return Ok(model);
+    }
+    let path = Path::new(name_or_path);
+    ensure!(
+        path.exists(),
+        "{name_or_path}: there is no such velocity model; name a .nd or .tvel file, or one of {}",
+        VelocityModel::BUILT_IN_NAMES.join(", ")
+    );
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    Ok(VelocityModel::parse(&name, name_or_path, &super::text::decode(&super::file::read(path)?))?)
+}
+
+/// Writes the model as a `.nd` file, with the boundaries named as TauP needs them.
+pub fn write(model: &VelocityModel, comment: &str, output: &mut dyn Write) -> Result<()> {
+    for line in comment.lines() {
+        writeln!(output, "# {line}")?;
+    }
+    let levels = model.levels();
+    for (index, level) in levels.iter().enumerate() {
+        match index.checked_sub(1).map(|above| levels[above]).filter(|above| above.depth_km == level.depth_km) {
+            Some(_) if level.depth_km == model.moho_km() => writeln!(output, "mantle")?,
+            Some(above) if above.vs_km_s > 0.0 && level.vs_km_s == 0.0 => writeln!(output, "outer-core")?,
+            Some(above) if above.vs_km_s == 0.0 && level.vs_km_s > 0.0 => writeln!(output, "inner-core")?,
+            _ => {}
+        }
+        let (depth, vp, vs, density) = (level.depth_km, level.vp_km_s, level.vs_km_s, level.density_g_cm3);
+        writeln!(output, "{depth:9.3} {vp:8.4} {vs:8.4} {density:8.4}")?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_written_model_reads_back_the_same() {
+        let (bra23, mut text) = (load("BRA23").unwrap(), Vec::new());
+        write(&bra23, "two\nlines", &mut text).unwrap();
+        assert_eq!(VelocityModel::parse("bra23", "", str::from_utf8(&text).unwrap()).unwrap(), bra23);
+    }
 }

@@ -1,5 +1,7 @@
 //! `abalo locate`.
 
+pub mod ranges;
+
 use anyhow::Result;
 
 use crate::cli::Shared;
