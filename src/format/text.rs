@@ -1,6 +1,69 @@
 //! Text as people save it.
 
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 /// The text of a file in UTF-8, UTF-16 or Latin-1, without its byte-order mark and with `\n` line ends.
-pub fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    todo!()
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+    let bytes = &bytes[mark_length..];
+    let text = if encoding == UTF_8 { utf8_or_western(bytes) } else { encoding.decode_without_bom_handling(bytes).0 };
+    // Joined files have marks in the middle, and DOS ends a file with Ctrl+Z.
+    if text.contains('\r') || text.contains('\u{feff}') || text.ends_with('\x1a') {
+        let text = text.trim_end_matches('\x1a').replace("\r\n", "\n");
+        return Cow::Owned(text.replace('\r', "\n").replace('\u{feff}', ""));
+    }
+    text
+}
+
+/// In UTF-16, Latin text has a zero in every other byte.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let (pairs, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
+    let mostly_zero =
+        |side: usize| 2 * pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count() > pairs.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (true, _) => UTF_16BE,
+        (_, true) => UTF_16LE,
+        _ => UTF_8,
+    }
+}
+
+/// Whatever is not UTF-8 is taken as Windows-1252, so that a file edited in both keeps all its letters.
+fn utf8_or_western(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    Cow::Owned(text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "estação,São João\nlinha 2\n";
+
+    #[test]
+    fn utf16_is_read_in_both_orders_with_or_without_a_mark() {
+        for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
+            for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+                assert_eq!(decode(&text.encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>()), TEXT);
+            }
+        }
+    }
+
+    #[test]
+    fn latin1_is_read_even_among_utf8() {
+        assert_eq!(decode(b"esta\xe7\xe3o,S\xc3\xa3o Jo\xe3o\nlinha 2\n"), TEXT);
+    }
+
+    #[test]
+    fn every_line_end_becomes_a_line_feed() {
+        assert_eq!(decode(b"\xef\xbb\xbfa\r\nb\rc\n\x1a"), "a\nb\nc\n");
+    }
 }

@@ -1,5 +1,213 @@
 //! Instrument responses.
 
+use num_complex::Complex64;
+
 /// How a channel turns ground motion into counts.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Response {
+    /// What the sensor measures, as the file spells it: `M/S`, `nm/s**2`, `PA`.
+    pub unit: String,
+    /// Counts for one `unit`, through all the stages.
+    pub sensitivity: Option<Gain>,
+    /// From the sensor to the last digital filter. Empty where a file gave the sensitivity alone.
+    pub stages: Vec<Stage>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gain {
+    /// Negative where the polarity is reversed.
+    pub value: f64,
+    pub frequency_hz: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Stage {
+    pub transfer: Transfer,
+    pub gain: Option<Gain>,
+    /// Digital stages need it for their sampling rate.
+    pub decimation: Option<Decimation>,
+}
+
+/// How a stage's output varies with frequency.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Transfer {
+    #[default]
+    Flat,
+    PolesZeros(PolesZeros),
+    /// In rising powers of s, or of 1/z. A FIR filter has all its taps and no denominator.
+    Coefficients {
+        domain: Domain,
+        numerator: Vec<f64>,
+        denominator: Vec<f64>,
+    },
+    /// Measured values, by rising frequency.
+    List(Vec<Measured>),
+    /// A polynomial, or a stage that its file refers to and does not hold; with the reason.
+    Unusable(String),
+}
+
 #[derive(Clone, Debug, PartialEq)]
-pub struct Response {}
+pub struct PolesZeros {
+    pub domain: Domain,
+    pub poles: Vec<Complex64>,
+    pub zeros: Vec<Complex64>,
+    /// A0: the factor that makes the modulus 1 at its frequency.
+    pub normalisation: Gain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    RadiansPerSecond,
+    Hertz,
+    Digital,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Measured {
+    pub frequency_hz: f64,
+    pub amplitude: f64,
+    pub phase_deg: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Decimation {
+    pub input_rate_hz: f64,
+    pub factor: f64,
+    /// How much earlier the recorder stamped the samples, to make up for the stage's delay.
+    pub correction_s: f64,
+}
+
+/// A unit of ground motion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MotionUnit {
+    pub metres: f64,
+    /// 0 for displacement, 1 for velocity, 2 for acceleration.
+    pub derivative: i32,
+}
+
+impl MotionUnit {
+    /// `None` for what is not ground motion, such as volts or pascals.
+    pub fn parse(text: &str) -> Option<MotionUnit> {
+        let text = text.to_lowercase().replace(['µ', 'μ'], "u").replace('²', "2").replace("sec", "s");
+        let text = text.replace([' ', '(', ')', '*', '^'], "");
+        match text.as_str() {
+            "g" => return Some(MotionUnit { metres: 9.80665, derivative: 2 }),
+            "gal" => return Some(MotionUnit { metres: 0.01, derivative: 2 }),
+            _ => {}
+        }
+        let (length, time) = text.split_once('/').unwrap_or((&text, ""));
+        let metres = match length {
+            "m" => 1.0,
+            "cm" => 1e-2,
+            "mm" => 1e-3,
+            "um" => 1e-6,
+            "nm" => 1e-9,
+            "pm" => 1e-12,
+            _ => return None,
+        };
+        let derivative = match time {
+            "" => 0,
+            "s" => 1,
+            "s2" | "s/s" | "ss" => 2,
+            _ => return None,
+        };
+        Some(MotionUnit { metres, derivative })
+    }
+}
+
+impl Response {
+    /// A velocity sensor with poles and zeros in rad/s, which gives `counts_per_m_s` at `frequency_hz`.
+    pub fn velocity_sensor(
+        poles: &[Complex64],
+        zeros: &[Complex64],
+        counts_per_m_s: f64,
+        frequency_hz: f64,
+    ) -> Response {
+        let s = Complex64::new(0.0, std::f64::consts::TAU * frequency_hz);
+        let modulus = |roots: &[Complex64]| roots.iter().map(|root| (s - root).norm()).product::<f64>();
+        let gain = Some(Gain { value: counts_per_m_s, frequency_hz });
+        let transfer = Transfer::PolesZeros(PolesZeros {
+            domain: Domain::RadiansPerSecond,
+            poles: poles.to_vec(),
+            zeros: zeros.to_vec(),
+            normalisation: Gain { value: modulus(poles) / modulus(zeros), frequency_hz },
+        });
+        Response { unit: "m/s".to_owned(), sensitivity: gain, stages: vec![Stage { transfer, gain, decimation: None }] }
+    }
+
+    /// From a file that may state one unit for the sensitivity and another for the sensor's stage.
+    pub fn from_parts(
+        overall_unit: Option<String>,
+        mut sensitivity: Option<Gain>,
+        sensor_unit: Option<String>,
+        stages: Vec<Stage>,
+    ) -> Response {
+        let parsed = |unit: &Option<String>| MotionUnit::parse(unit.as_deref()?);
+        let unit = match (parsed(&overall_unit), parsed(&sensor_unit)) {
+            (Some(overall), Some(sensor)) => {
+                if let Some(gain) = &mut sensitivity {
+                    let omega = std::f64::consts::TAU * gain.frequency_hz;
+                    gain.value *= sensor.metres / overall.metres * omega.powi(overall.derivative - sensor.derivative);
+                }
+                sensor_unit
+            }
+            (None, Some(_)) => sensor_unit,
+            _ => overall_unit.or(sensor_unit),
+        };
+        Response {
+            unit: unit.unwrap_or_default(),
+            sensitivity: sensitivity.filter(|gain| gain.value.is_normal()),
+            stages,
+        }
+    }
+
+    /// Whether it tells how many counts a motion gives. A channel without that still serves for picking.
+    pub fn has_gain(&self) -> bool {
+        self.sensitivity.is_some() || self.has_stage_gains()
+    }
+
+    /// Whether the gains of the stages alone give the sensitivity.
+    pub fn has_stage_gains(&self) -> bool {
+        !self.stages.is_empty() && self.stages.iter().all(|stage| stage.gain.is_some())
+    }
+}
+
+impl Transfer {
+    pub fn list(mut values: Vec<Measured>) -> Transfer {
+        values.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));
+        Transfer::List(values)
+    }
+
+    pub fn polynomial() -> Transfer {
+        Transfer::Unusable("a stage is a polynomial, which has no frequency response".to_owned())
+    }
+}
+
+impl Gain {
+    /// Files write 0 or NaN for a gain that nobody knows.
+    pub fn known(value: Option<f64>, frequency_hz: Option<f64>) -> Option<Gain> {
+        let value = value.filter(|value| value.is_normal())?;
+        Some(Gain { value, frequency_hz: frequency_hz.filter(|frequency| *frequency >= 0.0).unwrap_or(0.0) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_are_read_with_their_prefix_in_any_case() {
+        let cases =
+            [("M/S", 1.0, 1), ("nm/s", 1e-9, 1), ("NM/S**2", 1e-9, 2), ("µm", 1e-6, 0), ("cm/sec/sec", 0.01, 2)];
+        for (text, metres, derivative) in cases {
+            assert_eq!(MotionUnit::parse(text), Some(MotionUnit { metres, derivative }), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_is_not_ground_motion_has_no_unit() {
+        for text in ["PA", "V", "", "COUNTS", "M/M", "rad/s"] {
+            assert_eq!(MotionUnit::parse(text), None, "{text}");
+        }
+    }
+}

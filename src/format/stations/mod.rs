@@ -1,28 +1,38 @@
 //! Station files.
 
-use std::io::Write;
+mod combine;
+mod elements;
+mod list;
+mod stationxml;
+mod stationxml_writer;
 
-use crate::model::{Inventory, Outcome, Station};
+use anyhow::{Result, bail};
+
+use super::xml;
+use crate::model::{Outcome, Station};
+
+pub use combine::combine;
+pub use list::write_csv;
+pub use stationxml_writer::write_stationxml;
 
 /// The name of the station format that a file starting with these bytes (64 kB is enough) is in.
 pub fn recognise(head: &[u8]) -> Option<&'static str> {
-    todo!()
+    match xml::root_name(head).as_deref() {
+        Some("FDSNStationXML") => Some("StationXML"),
+        Some(_) => None,
+        None => list::recognise(head),
+    }
 }
 
 /// Reads any station format; `name` is for messages.
-pub fn read(bytes: &[u8], name: &str) -> anyhow::Result<Outcome<Vec<Station>>> {
-    todo!()
-}
-
-/// One inventory from the stations of several files, such as coordinates in one and responses in another.
-pub fn combine(stations: Vec<Station>) -> Outcome<Inventory> {
-    todo!()
-}
-
-pub fn write_stationxml(stations: &[Station], output: &mut dyn Write) -> anyhow::Result<()> {
-    todo!()
-}
-
-pub fn write_csv(stations: &[Station], output: &mut dyn Write) -> anyhow::Result<()> {
-    todo!()
+pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Station>>> {
+    let mut outcome = match xml::root_name(bytes).as_deref() {
+        Some("FDSNStationXML") => stationxml::read(&xml::parse(bytes, name)?, name),
+        Some(other) => bail!("{name} is XML, but <{other}> is not StationXML or a SeisComP inventory"),
+        None => list::read(bytes, name, &Default::default())?,
+    };
+    if outcome.value.is_empty() && !outcome.problems.is_empty() {
+        bail!("{}; no station of this file can be read", outcome.problems.swap_remove(0));
+    }
+    Ok(outcome)
 }

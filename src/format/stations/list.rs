@@ -1,0 +1,180 @@
+//! Stations or channels, one a row: CSV and FDSN text.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use crate::format::table::{Column, DateOptions, Row, Table, inert, names};
+use crate::model::response::{Gain, Response};
+use crate::model::{Channel, Code, Outcome, Problem, Span, Station, StationId, StreamId, Time};
+
+const START: &[&str] = &["start", "start_time", "start_date", "on_date", "inicio", "data_inicio", "fecha_inicio"];
+const END: &[&str] = &["end", "end_time", "end_date", "off_date", "fim", "fin", "data_fim", "fecha_fin"];
+const SENSOR_DEPTH_M: &[&str] = &["depth_m", "sensor_depth", "local_depth", "profundidade", "profundidad"];
+const AZIMUTH: &[&str] = &["azimuth_deg", "azimute", "azimut", "acimut"];
+const DIP: &[&str] = &["dip_deg", "mergulho", "inclinacao", "buzamiento", "inclinacion"];
+const RATE: &[&str] = &["rate_hz", "sample_rate", "sampling_rate", "rate", "sps", "amostragem", "muestreo"];
+const SCALE: &[&str] = &["scale", "sensitivity", "sensibilidade", "sensibilidad"];
+const SCALE_FREQUENCY: &[&str] = &["scale_freq", "scale_frequency", "sensitivity_frequency"];
+const SCALE_UNITS: &[&str] = &["scale_units", "sensitivity_units", "unit", "units", "unidade", "unidad"];
+/// From the deepest trench to above the highest summit.
+const ELEVATIONS_M: std::ops::RangeInclusive<f64> = -12_500.0..=9_000.0;
+
+/// Picks and polarities may carry their stations' coordinates, and events a code; they are not station files.
+pub fn recognise(head: &[u8]) -> Option<&'static str> {
+    let table = Table::header_only(head, &[names::LATITUDE, names::LONGITUDE])?;
+    let has = |names: &[&str]| table.column(names).is_some();
+    let is_other = [names::PHASE, names::MAGNITUDE, names::POLARITY, names::TIME].into_iter().any(has);
+    (has(names::STATION) && !is_other)
+        .then(|| if table.delimiter() == b'|' { "FDSN station text" } else { "station CSV" })
+}
+
+pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec<Station>>> {
+    let codes = [names::STATION, &["name", "nome", "nombre", "id"]].concat();
+    let table = Table::parse(bytes, name, &[&codes, names::LATITUDE, names::LONGITUDE])?;
+    let columns = Columns::find(&table, &codes)?;
+    let starts = table.epoch_bounds(table.column(START), Time::MIN, dates)?;
+    let ends = table.epoch_bounds(table.column(END), Time::MAX, dates)?;
+    let mut outcome: Outcome<Vec<Station>> = Outcome::default();
+    let mut sites: HashMap<(StationId, u64, u64), usize> = HashMap::new();
+    for ((row, start), end) in table.rows().into_iter().zip(starts).zip(ends) {
+        match start.and_then(|start| columns.station(row, Span::new(start, end?))) {
+            Err(problem) => outcome.problems.push(problem),
+            Ok(station) if station.channels.is_empty() => outcome.value.push(station),
+            Ok(station) => {
+                // The channels at one place are one epoch of their station.
+                let site = (station.id, station.point.latitude.to_bits(), station.point.longitude.to_bits());
+                let index = *sites.entry(site).or_insert(outcome.value.len());
+                match outcome.value.get_mut(index) {
+                    Some(known) => {
+                        known.epoch = known.epoch.hull(station.epoch);
+                        known.channels.extend(station.channels);
+                    }
+                    None => outcome.value.push(station),
+                }
+            }
+        }
+    }
+    Ok(outcome)
+}
+
+struct Columns {
+    network: Option<Column>,
+    station: Column,
+    latitude: Column,
+    longitude: Column,
+    elevation: Option<Column>,
+    name: Option<Column>,
+    location: Option<Column>,
+    channel: Option<Column>,
+    depth: Option<Column>,
+    azimuth: Option<Column>,
+    dip: Option<Column>,
+    rate: Option<Column>,
+    scale: Option<Column>,
+    scale_frequency: Option<Column>,
+    scale_units: Option<Column>,
+}
+
+impl Columns {
+    fn find(table: &Table, codes: &[&str]) -> Result<Columns> {
+        Ok(Columns {
+            network: table.column(names::NETWORK),
+            station: table.require(codes)?,
+            latitude: table.require(names::LATITUDE)?,
+            longitude: table.require(names::LONGITUDE)?,
+            elevation: table.column(names::ELEVATION_M),
+            name: table.column(names::NAME),
+            location: table.column(names::LOCATION),
+            channel: table.column(names::CHANNEL),
+            depth: table.column(SENSOR_DEPTH_M),
+            azimuth: table.column(AZIMUTH),
+            dip: table.column(DIP),
+            rate: table.column(RATE),
+            scale: table.column(SCALE),
+            scale_frequency: table.column(SCALE_FREQUENCY),
+            scale_units: table.column(SCALE_UNITS),
+        })
+    }
+
+    fn station(&self, row: Row<'_>, epoch: Span) -> Result<Station, Problem> {
+        let point = row.point(self.latitude, self.longitude)?;
+        let id = self.id(row)?;
+        let channels: Vec<Channel> = self.channel(row, id, epoch)?.into_iter().collect();
+        // A channel's elevation is its sensor's.
+        let buried_m = channels.first().map_or(0.0, |channel| channel.depth_m);
+        let elevation_m = row.optional_number(self.elevation)?.unwrap_or(0.0);
+        if !ELEVATIONS_M.contains(&elevation_m) {
+            return Err(row.problem(format!("elevation {elevation_m} m is not on the Earth; check its unit")));
+        }
+        if epoch.end < epoch.start {
+            return Err(row.problem("the epoch ends before it starts"));
+        }
+        let name = row.text(self.name).to_owned();
+        Ok(Station { id, point, elevation_m: elevation_m + buried_m, epoch, name, channels })
+    }
+
+    /// The station's cell may hold the network too: `BL.AQDB`.
+    fn id(&self, row: Row<'_>) -> Result<StationId, Problem> {
+        let mut parts = row.text(self.station).split('.').filter(|part| !part.is_empty());
+        let (network, station) = match (parts.next(), parts.next()) {
+            (Some(network), Some(station)) => (network, station),
+            (Some(station), None) => (row.text(self.network), station),
+            _ => return Err(row.problem("the station's code is missing")),
+        };
+        Ok(StationId { network: code(row, network)?, station: code(row, station)? })
+    }
+
+    fn channel(&self, row: Row<'_>, id: StationId, epoch: Span) -> Result<Option<Channel>, Problem> {
+        // A cell like `BHZ,BHN,BHE` describes the station; it is no channel.
+        if row.text(self.channel).is_empty() || !row.text(self.channel).chars().all(char::is_alphanumeric) {
+            return Ok(None);
+        }
+        let (location, channel) = (code(row, row.text(self.location))?, code(row, row.text(self.channel))?);
+        let sensitivity = Gain::known(row.optional_number(self.scale)?, row.optional_number(self.scale_frequency)?);
+        let response = Response { unit: row.text(self.scale_units).to_owned(), sensitivity, stages: Vec::new() };
+        Ok(Some(Channel {
+            stream: StreamId { network: id.network, station: id.station, location, channel },
+            epoch,
+            rate_hz: row.optional_number(self.rate)?.filter(|rate| *rate > 0.0),
+            azimuth_deg: row.optional_number(self.azimuth)?,
+            dip_deg: row.optional_number(self.dip)?,
+            depth_m: row.optional_number(self.depth)?.unwrap_or(0.0),
+            response: response.has_gain().then(|| Arc::new(response)),
+        }))
+    }
+}
+
+fn code(row: Row<'_>, text: &str) -> Result<Code, Problem> {
+    Code::new(text).map_err(|error| row.problem(error))
+}
+
+/// One row a station epoch. Names and dates get columns only if some station has them.
+pub fn write_csv(stations: &[Station], output: &mut dyn Write) -> Result<()> {
+    let has_names = stations.iter().any(|station| !station.name.is_empty());
+    let has_dates = stations.iter().any(|station| station.epoch != Span::ALL);
+    let mut writer = csv::Writer::from_writer(output);
+    let mut write = |cells: [&str; 8]| {
+        let kept = [true, true, true, true, true, has_names, has_dates, has_dates];
+        writer.write_record(
+            cells.into_iter().zip(kept).filter(|(_, kept)| *kept).map(|(cell, _)| inert(cell).into_owned()),
+        )
+    };
+    write(["network", "station", "latitude", "longitude", "elevation_m", "name", "start", "end"])?;
+    for station in stations {
+        let bound = |time: Time| if [Time::MIN, Time::MAX].contains(&time) { String::new() } else { time.to_string() };
+        write([
+            station.id.network.as_str(),
+            station.id.station.as_str(),
+            &station.point.latitude.to_string(),
+            &station.point.longitude.to_string(),
+            &station.elevation_m.to_string(),
+            &station.name,
+            &bound(station.epoch.start),
+            &bound(station.epoch.end),
+        ])?;
+    }
+    Ok(writer.flush()?)
+}

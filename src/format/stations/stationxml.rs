@@ -1,0 +1,172 @@
+//! Reads FDSN StationXML 1.x.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::elements::{Fault, code, epoch, mirrored, number, optional_number, parse_number, point};
+use crate::format::xml::Element;
+use crate::model::response::{Decimation, Domain, Gain, Measured, PolesZeros, Response, Stage, Transfer};
+use crate::model::{Channel, Outcome, Problem, Span, Station, StationId, StreamId};
+
+const FILTERS: [&str; 5] = ["PolesZeros", "Coefficients", "FIR", "ResponseList", "Polynomial"];
+
+pub fn read(root: &Element, file: &str) -> Outcome<Vec<Station>> {
+    let mut outcome = Outcome::clean(Vec::new());
+    for network in root.children("Network") {
+        for element in network.children("Station") {
+            match station(network, element) {
+                Ok(mut station) => {
+                    station.channels = channels(element, station.id, file, &mut outcome.problems);
+                    outcome.value.push(station);
+                }
+                Err(fault) => outcome.problems.push(fault.into_problem(file, "the station")),
+            }
+        }
+    }
+    outcome
+}
+
+fn dates(element: &Element) -> Result<Span, Fault> {
+    epoch(element, element.attribute("startDate"), element.attribute("endDate"))
+}
+
+fn station(network: &Element, element: &Element) -> Result<Station, Fault> {
+    let id = StationId { network: code(network, "code")?, station: code(element, "code")? };
+    if id.station.is_empty() {
+        return Err(Fault::new(element, "the code is missing"));
+    }
+    Ok(Station {
+        id,
+        point: point(element, "Latitude", "Longitude")?,
+        elevation_m: optional_number(element, "Elevation")?.unwrap_or(0.0),
+        epoch: dates(element)?,
+        name: element.child("Site").and_then(|site| site.child_text("Name")).unwrap_or("").to_owned(),
+        channels: Vec::new(),
+    })
+}
+
+fn channels(station: &Element, id: StationId, file: &str, problems: &mut Vec<Problem>) -> Vec<Channel> {
+    let mut channels = Vec::new();
+    // Some servers write an empty element for a station without channels.
+    for element in station.children("Channel").filter(|element| element.attribute("code").is_some()) {
+        match channel(element, id) {
+            Ok(mut channel) => {
+                match element.child("Response").map(response).transpose() {
+                    Ok(response) => channel.response = response.filter(Response::has_gain).map(Arc::new),
+                    Err(fault) => {
+                        problems.push(fault.into_problem(file, format!("the response of {}", channel.stream)))
+                    }
+                }
+                channels.push(channel);
+            }
+            Err(fault) => problems.push(fault.into_problem(file, format!("a channel of {id}"))),
+        }
+    }
+    channels
+}
+
+fn channel(element: &Element, id: StationId) -> Result<Channel, Fault> {
+    let (location, channel) = (code(element, "locationCode")?, code(element, "code")?);
+    Ok(Channel {
+        stream: StreamId { network: id.network, station: id.station, location, channel },
+        epoch: dates(element)?,
+        rate_hz: optional_number(element, "SampleRate")?.filter(|rate| *rate > 0.0),
+        azimuth_deg: optional_number(element, "Azimuth")?,
+        dip_deg: optional_number(element, "Dip")?,
+        depth_m: optional_number(element, "Depth")?.unwrap_or(0.0),
+        response: None,
+    })
+}
+
+fn response(element: &Element) -> Result<Response, Fault> {
+    let overall = element.child("InstrumentSensitivity");
+    let mut numbered: Vec<&Element> = element.children("Stage").collect();
+    numbered.sort_by_key(|stage| stage.attribute("number").and_then(|number| number.trim().parse::<u32>().ok()));
+    let input_unit = |holder: Option<&Element>| Some(holder?.child("InputUnits")?.child_text("Name")?.to_owned());
+    let sensor_unit = input_unit(numbered.first().and_then(|stage| filter_of(stage)));
+    let stages = numbered.into_iter().map(stage).collect::<Result<_, _>>()?;
+    Ok(Response::from_parts(input_unit(overall), gain(overall)?, sensor_unit, stages))
+}
+
+fn filter_of(stage: &Element) -> Option<&Element> {
+    stage.all_children().iter().find(|child| FILTERS.contains(&child.name()))
+}
+
+fn gain(element: Option<&Element>) -> Result<Option<Gain>, Fault> {
+    let Some(element) = element else { return Ok(None) };
+    Ok(Gain::known(optional_number(element, "Value")?, optional_number(element, "Frequency")?))
+}
+
+fn stage(element: &Element) -> Result<Stage, Fault> {
+    let decimation = |element: &Element| {
+        Ok(Decimation {
+            input_rate_hz: number(element, "InputSampleRate")?,
+            factor: optional_number(element, "Factor")?.unwrap_or(1.0),
+            correction_s: optional_number(element, "Correction")?.unwrap_or(0.0),
+        })
+    };
+    Ok(Stage {
+        transfer: filter_of(element).map(transfer).transpose()?.unwrap_or_default(),
+        gain: gain(element.child("StageGain"))?,
+        decimation: element.child("Decimation").map(decimation).transpose()?,
+    })
+}
+
+fn transfer(filter: &Element) -> Result<Transfer, Fault> {
+    let numbers = |name: &str| -> Result<Vec<f64>, Fault> {
+        filter.children(name).map(|child| parse_number(child.text(), child)).collect()
+    };
+    let roots = |name: &str| -> Result<Vec<Complex64>, Fault> {
+        filter
+            .children(name)
+            .map(|root| Ok(Complex64::new(number(root, "Real")?, number(root, "Imaginary")?)))
+            .collect()
+    };
+    Ok(match filter.name() {
+        "PolesZeros" => Transfer::PolesZeros(PolesZeros {
+            domain: domain(filter, "PzTransferFunctionType")?,
+            poles: roots("Pole")?,
+            zeros: roots("Zero")?,
+            normalisation: Gain {
+                value: optional_number(filter, "NormalizationFactor")?.unwrap_or(0.0),
+                frequency_hz: optional_number(filter, "NormalizationFrequency")?.unwrap_or(0.0),
+            },
+        }),
+        "Coefficients" => Transfer::Coefficients {
+            domain: domain(filter, "CfTransferFunctionType")?,
+            numerator: numbers("Numerator")?,
+            denominator: numbers("Denominator")?,
+        },
+        "FIR" => {
+            let taps = numbers("NumeratorCoefficient")?;
+            let numerator = match filter.child_text("Symmetry").map(str::to_ascii_uppercase).as_deref() {
+                Some("ODD") => mirrored(taps, true),
+                Some("EVEN") => mirrored(taps, false),
+                _ => taps,
+            };
+            Transfer::Coefficients { domain: Domain::Digital, numerator, denominator: Vec::new() }
+        }
+        "ResponseList" => {
+            Transfer::list(filter.children("ResponseListElement").map(measured).collect::<Result<_, _>>()?)
+        }
+        _ => Transfer::polynomial(),
+    })
+}
+
+fn measured(element: &Element) -> Result<Measured, Fault> {
+    Ok(Measured {
+        frequency_hz: number(element, "Frequency")?,
+        amplitude: number(element, "Amplitude")?,
+        phase_deg: number(element, "Phase")?,
+    })
+}
+
+fn domain(filter: &Element, name: &str) -> Result<Domain, Fault> {
+    match filter.child_text(name).unwrap_or("").to_ascii_uppercase() {
+        kind if kind.contains("RADIANS") => Ok(Domain::RadiansPerSecond),
+        kind if kind.contains("HERTZ") => Ok(Domain::Hertz),
+        kind if kind.contains("DIGITAL") => Ok(Domain::Digital),
+        kind => Err(Fault::new(filter, format!("{name} {kind:?} is not in radians, in hertz or digital"))),
+    }
+}
