@@ -1,1 +1,148 @@
-//! SAC waveform files.
+//! SAC waveform files, in either byte order.
+
+use std::ops::Range;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::model::{Code, Run, StreamId, Time};
+
+pub const HEADER_BYTES: usize = 632;
+const SAMPLE_BYTES: usize = 4;
+const UNSET: i32 = -12345;
+const TIME_SERIES: i32 = 1;
+
+// Positions in the header, in words for numbers and in bytes for text.
+const DELTA: usize = 0;
+const BEGIN: usize = 5;
+const REFERENCE_TIME: usize = 70;
+const VERSION: usize = 76;
+const SAMPLE_COUNT: usize = 79;
+const FILE_TYPE: usize = 85;
+const EVENLY_SPACED: usize = 105;
+const STATION: usize = 440;
+const LOCATION: usize = 464;
+const CHANNEL: usize = 600;
+const NETWORK: usize = 608;
+
+/// What a file's header says of its samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Header {
+    pub run: Run,
+    big_endian: bool,
+    /// Version 7 repeats its times in double precision after the samples.
+    has_footer: bool,
+    reference: Time,
+}
+
+/// Whether a file that starts with these bytes is binary SAC.
+pub fn recognise(head: &[u8]) -> bool {
+    Words::of(head).is_some()
+}
+
+impl Header {
+    pub fn parse(head: &[u8]) -> Result<Header> {
+        let words = Words::of(head).context("this is not a SAC file")?;
+        ensure!(
+            matches!(words.integer(FILE_TYPE), TIME_SERIES | UNSET) && words.integer(EVENLY_SPACED) != 0,
+            "this SAC file holds no evenly sampled time series"
+        );
+        let interval_s = words.float(DELTA);
+        ensure!((1e-7..=1e6).contains(&interval_s), "the sampling interval, {interval_s} s, is impossible");
+        let reference = words.reference_time().context("the SAC header has no valid reference time")?;
+        let begin_s = Some(words.float(BEGIN)).filter(|&seconds| seconds != UNSET as f32).unwrap_or(0.0);
+        ensure!(begin_s.is_finite(), "the SAC header has no valid begin time");
+        let stream = StreamId {
+            network: words.code(NETWORK),
+            station: words.code(STATION),
+            location: words.code(LOCATION),
+            channel: words.code(CHANNEL),
+        };
+        let start = reference.plus_seconds(begin_s.into()).rounded(6);
+        let run = Run { stream, start, rate_hz: rate_hz(interval_s), count: words.integer(SAMPLE_COUNT) as usize };
+        Ok(Header { run, big_endian: words.big_endian, has_footer: words.integer(VERSION) == 7, reference })
+    }
+
+    /// Where in the file these samples lie.
+    pub fn bytes_of(&self, samples: Range<usize>) -> Range<u64> {
+        let offset = |index: usize| (HEADER_BYTES + SAMPLE_BYTES * index) as u64;
+        offset(samples.start)..offset(samples.end)
+    }
+
+    /// Takes the exact begin time from the 16 bytes after the samples, where the file has them.
+    pub fn refine(&mut self, footer: &[u8]) {
+        if let Some(&bytes) = footer.as_chunks::<8>().0.get(1).filter(|_| self.has_footer) {
+            let begin_s = if self.big_endian { f64::from_be_bytes(bytes) } else { f64::from_le_bytes(bytes) };
+            let start = self.reference.plus_seconds(begin_s);
+            if start.seconds_since(self.run.start).abs() <= 1e-6 * (1.0 + begin_s.abs()) {
+                self.run.start = start;
+            }
+        }
+    }
+
+    pub fn decode(&self, bytes: &[u8]) -> Result<Vec<f64>> {
+        let words = Words { bytes, big_endian: self.big_endian };
+        let samples: Vec<f64> = (0..bytes.len() / SAMPLE_BYTES).map(|index| words.float(index).into()).collect();
+        ensure!(samples.iter().all(|sample| sample.is_finite()), "some samples are not finite numbers");
+        Ok(samples)
+    }
+}
+
+/// Single precision cannot hold 0.01 s, so the rate is the simplest one that gives the stored interval.
+fn rate_hz(interval_s: f32) -> f64 {
+    let interval_s = f64::from(interval_s);
+    let simplest = |value: f64| {
+        let rounded = [1.0, 10.0, 100.0, 1000.0].map(|scale| (value * scale).round() / scale);
+        rounded.into_iter().find(|rounded| (rounded / value - 1.0).abs() < 2e-7)
+    };
+    let rate_hz = 1.0 / interval_s;
+    let from_interval = || simplest(interval_s).map(f64::recip);
+    if rate_hz >= 1.0 { simplest(rate_hz).or_else(from_interval) } else { from_interval() }.unwrap_or(rate_hz)
+}
+
+struct Words<'a> {
+    bytes: &'a [u8],
+    big_endian: bool,
+}
+
+impl<'a> Words<'a> {
+    /// In the byte order that makes the bytes a header, if either does.
+    fn of(head: &'a [u8]) -> Option<Words<'a>> {
+        let bytes = head.get(..HEADER_BYTES)?;
+        [false, true].map(|big_endian| Words { bytes, big_endian }).into_iter().find(|words| {
+            matches!(words.integer(VERSION), 6 | 7)
+                && words.integer(SAMPLE_COUNT) >= 0
+                && matches!(words.integer(EVENLY_SPACED), 0 | 1 | UNSET)
+                && matches!(words.integer(FILE_TYPE), 1..=4 | 51 | UNSET)
+        })
+    }
+
+    fn integer(&self, index: usize) -> i32 {
+        let word = self.bytes.as_chunks().0[index];
+        if self.big_endian { i32::from_be_bytes(word) } else { i32::from_le_bytes(word) }
+    }
+
+    fn float(&self, index: usize) -> f32 {
+        f32::from_bits(self.integer(index) as u32)
+    }
+
+    fn code(&self, at: usize) -> Code {
+        let bytes = self.bytes[at..at + 8].iter().take_while(|&&byte| byte != 0);
+        let text: String = bytes.map(|&byte| char::from(byte)).collect();
+        if text.trim() == "-12345" { Code::default() } else { Code::new(&text).unwrap_or_default() }
+    }
+
+    fn reference_time(&self) -> Option<Time> {
+        let [year, day, hour, minute, second, milli] = std::array::from_fn(|at| self.integer(REFERENCE_TIME + at));
+        if year == UNSET {
+            // Synthetic seismograms often have no date.
+            return Some(Time::default());
+        }
+        let year = i16::try_from(if (0..100).contains(&year) { year + 1900 } else { year }).ok()?;
+        let new_year = Time::from_civil(jiff::civil::Date::new(year, 1, 1).ok()?.into())?;
+        let limits = [(day, 1, 366), (hour, 0, 23), (minute, 0, 59), (second, 0, 60), (milli, 0, 1000)];
+        limits.iter().all(|&(value, least, most)| (least..=most).contains(&value)).then(|| {
+            let seconds = (((day - 1) * 24 + hour) * 60 + minute) * 60 + second;
+            new_year.plus_nanos((i64::from(seconds) * 1000 + i64::from(milli)) * 1_000_000)
+        })
+    }
+}

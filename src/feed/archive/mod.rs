@@ -1,0 +1,119 @@
+//! Waveform files on this machine: loose ones, found by their content, and SDS trees, found by their paths.
+
+mod bisect;
+mod cache;
+mod index;
+mod listing;
+pub mod sds;
+mod window;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use cache::IndexCache;
+use listing::Listing;
+pub use listing::station_files;
+use window::Window;
+
+use crate::model::{Outcome, Problem, Span, StreamId, Trace, merge_spans, missing_from};
+
+/// Looking for new files may take one part in this many of the time, however often it is asked for.
+const REST_PER_WALK: u32 = 20;
+
+#[derive(Default)]
+pub struct Archive {
+    paths: Vec<PathBuf>,
+    /// The SDS tree that live data goes into, which need not exist yet.
+    received: Option<PathBuf>,
+    state: Mutex<State>,
+    indexes: IndexCache,
+}
+
+#[derive(Default)]
+struct State {
+    listing: Arc<Listing>,
+    /// `None` until the first walk.
+    next_walk: Option<Instant>,
+    is_stale: bool,
+}
+
+/// A panic elsewhere leaves these caches usable.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Archive {
+    pub fn new(paths: Vec<PathBuf>, received: Option<PathBuf>) -> Archive {
+        Archive { paths, received, ..Archive::default() }
+    }
+
+    /// Indexes now, so that parallel readers do not all wait for it.
+    pub fn prepare(&self) {
+        self.listing();
+    }
+
+    pub fn streams(&self, span: Span) -> BTreeSet<StreamId> {
+        let listing = self.listing();
+        listing.streams(span).chain(listing.trees.iter().flat_map(|tree| tree.streams(span))).collect()
+    }
+
+    pub fn coverage(&self) -> Vec<Span> {
+        let listing = self.listing();
+        merge_spans(listing.spans().chain(listing.trees.iter().flat_map(|tree| tree.coverage())).collect(), 0.0)
+    }
+
+    pub fn availability(&self, stream: &StreamId, span: Span) -> Vec<Span> {
+        let listing = self.listing();
+        let day_files = listing.trees.iter().flat_map(|tree| tree.files(stream, span)).map(|file| file.path);
+        let indexes = listing.files(stream, span).chain(day_files).filter_map(|path| self.indexes.of(&path).ok()?);
+        let runs = indexes.flat_map(|index| index.runs(stream, span)).collect();
+        index::join_runs(runs).into_iter().filter_map(|run| run.intersection(span)).collect()
+    }
+
+    /// Day files are first taken to be in order, which spares indexing them. Only where that leaves a hole are
+    /// the neighbouring days opened, and then all headers read, since the missing records may have come late.
+    pub fn read(&self, stream: &StreamId, span: Span) -> Outcome<Vec<Trace>> {
+        let listing = self.listing();
+        let mut window = Window::new(*stream, span);
+        listing.files(stream, span).for_each(|path| window.add_indexed(&path, &self.indexes));
+        let day_files: Vec<sds::DayFile> = listing.trees.iter().flat_map(|tree| tree.files(stream, span)).collect();
+        let mut guessed = Vec::new();
+        for is_neighbour in [false, true] {
+            let mut files = day_files.iter().filter(|file| file.is_neighbour == is_neighbour).peekable();
+            if files.peek().is_none() {
+                continue;
+            }
+            guessed.extend(files.filter(|file| window.add_quickly(&file.path, &self.indexes)));
+            let read = window.traces();
+            let is_final = guessed.is_empty() && (is_neighbour || day_files.iter().all(|file| !file.is_neighbour));
+            if is_final || missing_from(&read.value, span).is_empty() {
+                return read;
+            }
+        }
+        guessed.iter().for_each(|file| window.add_indexed(&file.path, &self.indexes));
+        window.traces()
+    }
+
+    pub fn refresh(&self) {
+        lock(&self.state).is_stale = true;
+    }
+
+    pub fn take_problems(&self) -> Vec<Problem> {
+        self.indexes.take_problems()
+    }
+
+    fn listing(&self) -> Arc<Listing> {
+        let mut state = lock(&self.state);
+        let started = Instant::now();
+        if state.next_walk.is_none_or(|due| state.is_stale && started >= due) {
+            let is_first = state.next_walk.is_none();
+            state.listing = Arc::new(state.listing.renewed(&self.paths, self.received.as_deref(), &self.indexes));
+            // The first walk also indexes everything, so it says nothing of the next one's cost.
+            state.next_walk = Some(if is_first { started } else { started + started.elapsed() * REST_PER_WALK });
+            state.is_stale = false;
+        }
+        Arc::clone(&state.listing)
+    }
+}

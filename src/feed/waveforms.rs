@@ -1,0 +1,173 @@
+//! All sources of waveforms as one.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
+
+use super::archive::Archive;
+use super::fdsnws::Dataselect;
+use super::{FeedSettings, Source};
+use crate::model::{Inventory, Outcome, Problem, Span, StreamId, Time, Trace, merge_spans, merge_traces, missing_from};
+
+/// All sources as one, read by window from any thread. Clones share their index.
+#[derive(Clone)]
+pub struct Waveforms(Arc<Sources>);
+
+#[derive(Default)]
+struct Sources {
+    memory: BTreeMap<StreamId, Vec<Trace>>,
+    archive: Archive,
+    /// Asked in turn for what is not on this machine.
+    services: Vec<Dataselect>,
+    /// The channels that the services are taken to have; empty without a service.
+    served: BTreeMap<StreamId, Vec<Span>>,
+}
+
+impl Waveforms {
+    /// Returns at once: indexing waits for the first question. What was received live is read from the
+    /// archive, and FDSN replies are cached; both lie beside the catalog unless the settings say otherwise.
+    pub fn open(
+        sources: &[Source],
+        settings: &FeedSettings,
+        catalog: &Path,
+        inventory: &Arc<Inventory>,
+    ) -> Result<Waveforms> {
+        let (mut paths, mut services) = (Vec::new(), Vec::new());
+        for source in sources {
+            match source {
+                Source::Path(path) => {
+                    let kind = path.metadata().with_context(|| source.to_string())?.file_type();
+                    ensure!(kind.is_file() || kind.is_dir(), "{source}: waveforms must be in a file or a folder");
+                    paths.push(path.clone());
+                }
+                Source::Fdsn(address) => services.push(Dataselect::new(address, settings.cache_path(catalog))?),
+                Source::SeedLink(_) => {}
+            }
+        }
+        let received = sources.iter().any(Source::is_live).then(|| settings.archive_path(catalog));
+        let served = if services.is_empty() { BTreeMap::new() } else { channel_epochs(inventory) };
+        Ok(Waveforms(Arc::new(Sources {
+            archive: Archive::new(paths, received),
+            services,
+            served,
+            ..Sources::default()
+        })))
+    }
+
+    /// Traces that are already in memory.
+    pub fn from_traces(traces: Vec<Trace>) -> Waveforms {
+        let mut memory: BTreeMap<StreamId, Vec<Trace>> = BTreeMap::new();
+        for trace in traces.into_iter().filter(|trace| !trace.samples.is_empty()) {
+            memory.entry(trace.stream).or_default().push(trace);
+        }
+        Waveforms(Arc::new(Sources { memory, ..Sources::default() }))
+    }
+
+    /// Refuses to go through all time where that would mean asking a web service for everything it has.
+    pub fn require_bounded(&self, span: Span) -> Result<()> {
+        if !self.0.services.is_empty() {
+            ensure!(span.start > Time::MIN, "a web service needs a time to start from; give --from");
+            ensure!(!self.0.served.is_empty(), "a web service needs channels to ask for, and the inventory lists none");
+        }
+        Ok(())
+    }
+
+    /// The streams that may have data in a span, sorted.
+    pub fn streams(&self, span: Span) -> Vec<StreamId> {
+        let mut streams: BTreeSet<StreamId> = self.0.archive.streams(span);
+        let unfiled = self.0.memory.keys().chain(self.0.served.keys());
+        streams.extend(unfiled.filter(|stream| self.unfiled_spans(stream).any(|held| held.overlaps(span))));
+        streams.into_iter().collect()
+    }
+
+    /// The stretches in which any stream may have data, in order; days between event cuts are left out.
+    pub fn coverage(&self) -> Vec<Span> {
+        let mut spans = self.0.archive.coverage();
+        spans.extend(self.0.memory.keys().chain(self.0.served.keys()).flat_map(|stream| self.unfiled_spans(stream)));
+        merge_spans(spans, 0.0)
+    }
+
+    /// The stretches of a span in which one stream has data, without decoding it.
+    pub fn availability(&self, stream: &StreamId, span: Span) -> Vec<Span> {
+        let mut spans = self.0.archive.availability(stream, span);
+        spans.extend(self.unfiled_spans(stream).filter_map(|held| held.intersection(span)));
+        merge_spans(spans, 1e-6)
+    }
+
+    /// One trace for each run without a gap, in order, trimmed to the span, without overlaps or duplicates.
+    pub fn read(&self, stream: &StreamId, span: Span) -> Outcome<Vec<Trace>> {
+        self.read_many(&[(*stream, span)])
+    }
+
+    /// As `read` for many streams: in parallel, and in one request to a web service.
+    pub fn read_many(&self, windows: &[(StreamId, Span)]) -> Outcome<Vec<Trace>> {
+        if windows.len() > 1 {
+            self.0.archive.prepare();
+        }
+        let local: Vec<Outcome<Vec<Trace>>> =
+            windows.par_iter().map(|(stream, span)| self.read_local(stream, *span)).collect();
+        let mut problems = Vec::new();
+        let mut found: Vec<Vec<Trace>> = local.into_iter().map(|read| read.collect_into(&mut problems)).collect();
+        for service in &self.0.services {
+            fill_from(service, windows, &mut found, &mut problems);
+        }
+        Outcome { value: found.into_iter().flatten().collect(), problems }
+    }
+
+    /// Notices files that have appeared or grown. Cheap enough to call every second.
+    pub fn refresh(&self) {
+        self.0.archive.refresh();
+    }
+
+    /// What indexing has found wrong since the last call.
+    pub fn take_problems(&self) -> Vec<Problem> {
+        self.0.archive.take_problems()
+    }
+
+    fn read_local(&self, stream: &StreamId, span: Span) -> Outcome<Vec<Trace>> {
+        match self.0.memory.get(stream) {
+            Some(traces) => Outcome::clean(merge_traces(traces.iter().filter_map(|trace| trace.cut(span)).collect())),
+            None => self.0.archive.read(stream, span),
+        }
+    }
+
+    /// The times of a stream in memory or at a service.
+    fn unfiled_spans(&self, stream: &StreamId) -> impl Iterator<Item = Span> {
+        let epochs = self.0.served.get(stream).into_iter().flatten();
+        let past = epochs.filter_map(|epoch| epoch.intersection(Span::new(Time::MIN, Time::now())));
+        self.0.memory.get(stream).into_iter().flatten().map(Trace::span).chain(past)
+    }
+}
+
+fn channel_epochs(inventory: &Inventory) -> BTreeMap<StreamId, Vec<Span>> {
+    let mut epochs: BTreeMap<StreamId, Vec<Span>> = BTreeMap::new();
+    for channel in inventory.epochs().flat_map(|station| &station.channels) {
+        epochs.entry(channel.stream).or_default().push(channel.epoch);
+    }
+    epochs
+}
+
+/// Asks a service for whatever each window still lacks.
+fn fill_from(
+    service: &Dataselect,
+    windows: &[(StreamId, Span)],
+    found: &mut [Vec<Trace>],
+    problems: &mut Vec<Problem>,
+) {
+    let past = Span::new(Time::MIN, Time::now());
+    let lacking = |(&(stream, span), traces): (&(StreamId, Span), &Vec<Trace>)| {
+        Some((stream, missing_from(traces, span).into_iter().reduce(Span::hull)?.intersection(past)?))
+    };
+    let requests: Vec<(StreamId, Span)> = windows.iter().zip(found.iter()).filter_map(lacking).collect();
+    if requests.is_empty() {
+        return;
+    }
+    let fetched = service.read_many(&requests).collect_into(problems);
+    for ((stream, span), traces) in windows.iter().zip(found) {
+        traces.extend(fetched.iter().filter(|trace| trace.stream == *stream).filter_map(|trace| trace.cut(*span)));
+        *traces = merge_traces(std::mem::take(traces));
+    }
+}
