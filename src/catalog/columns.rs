@@ -1,0 +1,187 @@
+//! How values lie in the columns of a row.
+
+use rusqlite::types::{FromSqlError, Null, Type, ValueRef};
+use rusqlite::{Error, Result, Row, Statement, ToSql};
+
+use super::journal::Action;
+use crate::model::{Code, Id, Label, LeftOut, Mode, Onset, Phase, Polarity, Status, Time};
+
+/// A value that takes one column or several in a row.
+pub trait Columns: Sized {
+    const WIDTH: usize = 1;
+
+    fn write(&self, to: &mut Writer<'_, '_>) -> Result<()>;
+    fn read(from: &mut Reader<'_, '_>) -> Result<Self>;
+}
+
+/// Binds the parameters of a statement from left to right.
+pub struct Writer<'a, 'connection> {
+    statement: &'a mut Statement<'connection>,
+    bound: usize,
+}
+
+impl<'a, 'connection> Writer<'a, 'connection> {
+    pub fn new(statement: &'a mut Statement<'connection>) -> Self {
+        Writer { statement, bound: 0 }
+    }
+
+    fn put(&mut self, value: impl ToSql) -> Result<()> {
+        self.bound += 1;
+        self.statement.raw_bind_parameter(self.bound, value)
+    }
+}
+
+/// Takes the columns of a row from left to right.
+pub struct Reader<'a, 'statement> {
+    row: &'a Row<'statement>,
+    taken: usize,
+}
+
+impl<'a, 'statement> Reader<'a, 'statement> {
+    pub fn new(row: &'a Row<'statement>) -> Self {
+        Reader { row, taken: 0 }
+    }
+
+    pub fn next<T: Columns>(&mut self) -> Result<T> {
+        T::read(self)
+    }
+
+    fn take<T>(&mut self, convert: impl FnOnce(ValueRef<'a>) -> Result<T, FromSqlError>) -> Result<T> {
+        let value = self.row.get_ref(self.taken)?;
+        self.taken += 1;
+        convert(value).map_err(|cause| Error::FromSqlConversionFailure(self.taken - 1, value.data_type(), cause.into()))
+    }
+}
+
+fn unknown(word: &str) -> FromSqlError {
+    FromSqlError::Other(format!("unknown word {word:?}").into())
+}
+
+/// Implements `Columns` for a type of one column, from a conversion each way.
+macro_rules! one_column {
+    ($type:ty, |$this:ident| $to_sql:expr, |$value:ident| $from_sql:expr) => {
+        impl Columns for $type {
+            fn write(&self, to: &mut Writer<'_, '_>) -> Result<()> {
+                let $this = self;
+                to.put($to_sql)
+            }
+
+            fn read(from: &mut Reader<'_, '_>) -> Result<Self> {
+                from.take(|$value| $from_sql)
+            }
+        }
+    };
+}
+
+/// Implements `Columns` for an enum. The words are part of the format, whatever the variants come to be called.
+macro_rules! words {
+    ($type:ident { $($variant:ident = $word:literal),* $(,)? }) => {
+        one_column!(
+            $type,
+            |this| match this { $($type::$variant => $word),* },
+            |value| match value.as_str()? { $($word => Ok($type::$variant),)* other => Err(unknown(other)) }
+        );
+    };
+}
+
+one_column!(i64, |this| this, |value| value.as_i64());
+one_column!(usize, |this| *this as i64, |value| Ok(value.as_i64()? as usize));
+one_column!(bool, |this| this, |value| Ok(value.as_i64()? != 0));
+// SQLite stores NaN as NULL.
+one_column!(f64, |this| this, |value| Ok(value.as_f64_or_null()?.unwrap_or(f64::NAN)));
+one_column!(String, |this| this, |value| value.as_str().map(str::to_owned));
+one_column!(Id, |this| this.as_str(), |value| value.as_str().map(Id::new));
+one_column!(Time, |this| this.nanos(), |value| value.as_i64().map(Time::from_nanos));
+one_column!(Code, |this| this.as_str(), |value| Code::new(value.as_str()?).map_err(FromSqlError::other));
+one_column!(Phase, |this| this.name(), |value| Code::new(value.as_str()?).map(Phase).map_err(FromSqlError::other));
+one_column!(Vec<String>, |this| serde_json::Value::from(this.as_slice()).to_string(), |value| {
+    serde_json::from_str(value.as_str()?).map_err(FromSqlError::other)
+});
+
+words!(Action { Automatic = "automatic", Import = "import", Commit = "commit", Notice = "notice" });
+words!(Label { Good = "good", Poor = "poor", Noise = "noise" });
+words!(Mode { Automatic = "automatic", Manual = "manual" });
+words!(Polarity { Up = "up", Down = "down", Undecidable = "undecidable" });
+words!(Onset { Impulsive = "impulsive", Emergent = "emergent", Questionable = "questionable" });
+
+// The reasons grow with the magnitudes, so they are stored as they serialise.
+one_column!(LeftOut, |this| serde_json::json!(this).as_str().map(str::to_owned), |value| {
+    serde_json::from_value(value.as_str()?.into()).map_err(FromSqlError::other)
+});
+
+impl Columns for Status {
+    const WIDTH: usize = 2;
+
+    fn write(&self, to: &mut Writer<'_, '_>) -> Result<()> {
+        let (word, detail) = match self {
+            Status::Active => ("active", None),
+            Status::Refused(reason) => ("refused", Some(reason.as_str())),
+            Status::MergedInto(other) => ("merged", Some(other.as_str())),
+            Status::Withdrawn => ("withdrawn", None),
+        };
+        to.put(word)?;
+        to.put(detail)
+    }
+
+    fn read(from: &mut Reader<'_, '_>) -> Result<Status> {
+        let word = from.take(|value| value.as_str())?;
+        from.take(|detail| match word {
+            "active" => Ok(Status::Active),
+            "refused" => Ok(Status::Refused(detail.as_str()?.to_owned())),
+            "merged" => Ok(Status::MergedInto(Id::new(detail.as_str()?))),
+            "withdrawn" => Ok(Status::Withdrawn),
+            other => Err(unknown(other)),
+        })
+    }
+}
+
+/// `None` is NULL in every column.
+impl<T: Columns> Columns for Option<T> {
+    const WIDTH: usize = T::WIDTH;
+
+    fn write(&self, to: &mut Writer<'_, '_>) -> Result<()> {
+        match self {
+            Some(value) => value.write(to),
+            None => (0..T::WIDTH).try_for_each(|_| to.put(Null)),
+        }
+    }
+
+    fn read(from: &mut Reader<'_, '_>) -> Result<Option<T>> {
+        for index in from.taken..from.taken + T::WIDTH {
+            if from.row.get_ref(index)?.data_type() != Type::Null {
+                return T::read(from).map(Some);
+            }
+        }
+        from.taken += T::WIDTH;
+        Ok(None)
+    }
+}
+
+impl<const N: usize> Columns for [f64; N] {
+    const WIDTH: usize = N;
+
+    fn write(&self, to: &mut Writer<'_, '_>) -> Result<()> {
+        self.iter().try_for_each(|number| number.write(to))
+    }
+
+    fn read(from: &mut Reader<'_, '_>) -> Result<[f64; N]> {
+        let mut numbers = [0.0; N];
+        for number in &mut numbers {
+            *number = from.next()?;
+        }
+        Ok(numbers)
+    }
+}
+
+impl<A: Columns, B: Columns> Columns for (A, B) {
+    const WIDTH: usize = A::WIDTH + B::WIDTH;
+
+    fn write(&self, to: &mut Writer<'_, '_>) -> Result<()> {
+        self.0.write(to)?;
+        self.1.write(to)
+    }
+
+    fn read(from: &mut Reader<'_, '_>) -> Result<(A, B)> {
+        Ok((from.next()?, from.next()?))
+    }
+}

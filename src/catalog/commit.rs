@@ -1,0 +1,127 @@
+//! Storing an analyst's work.
+
+use anyhow::Result;
+
+use super::journal::{self, Action, Decision, Entry};
+use super::parts::{self, Keep};
+use super::turns::{Durability, Turn};
+use super::{Catalog, Revision, tables};
+use crate::model::{Event, Id, Time};
+
+/// An event as an analyst wants it, and the revision that they started from (`None` for a new one).
+#[derive(Clone, Debug)]
+pub struct Change {
+    pub event: Event,
+    pub based_on: Option<Revision>,
+    /// For the journal: `moved P at XX.ST04 by -0.12 s; relocated; labelled good`.
+    pub description: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Committed {
+    pub revision: Revision,
+    /// Events that another analyst had changed meanwhile, with that analyst. Both versions are kept.
+    pub conflicts: Vec<(Id, String)>,
+}
+
+impl Catalog {
+    /// Stores an analyst's work in one transaction. Label, type, comment, status and preferences are set as
+    /// given, empty too, which is how a commit is undone; picks, origins and magnitudes are only ever added.
+    ///
+    /// Where another analyst has committed meanwhile, what this one left alone stays as the other set it.
+    /// A labelled event is signed with the analyst and the time.
+    pub fn commit(&mut self, changes: &[Change], analyst: &str) -> Result<Committed> {
+        self.write(Durability::Synced, |turn| {
+            let mut conflicts = Vec::new();
+            for change in changes {
+                conflicts.extend(apply(turn, change, analyst)?.map(|other| (change.event.id.clone(), other)));
+            }
+            Ok(Committed { revision: turn.revision - Revision::from(changes.is_empty()), conflicts })
+        })
+    }
+}
+
+/// Returns the analyst with whom the change conflicts.
+fn apply(turn: &Turn<'_>, change: &Change, analyst: &str) -> rusqlite::Result<Option<String>> {
+    let mut event = change.event.clone();
+    let entry = |event: &Event| Entry::new(Action::Commit, analyst, &change.description, event);
+    let Some(key) = tables::find(turn.db, &event.id)? else {
+        sign(&mut event, analyst);
+        let key = tables::insert(turn.db, &event, turn.revision)?;
+        return turn.record(key, entry(&event)).map(|()| None);
+    };
+    let mut known = tables::load(turn.db, key)?.event;
+    let theirs = Decision::of(&known);
+    let history = journal::entries(turn.db, key)?;
+    let (before, since) = history.split_at(history.partition_point(|(revision, _)| Some(*revision) <= change.based_on));
+    let rival = since.iter().rfind(|(_, entry)| entry.action == Action::Commit && entry.author != analyst);
+
+    let mut decision = Decision::of(&event);
+    if rival.is_some() {
+        let base = before.iter().rfind(|(_, entry)| entry.action != Action::Notice);
+        decision = reconcile(&base.map(|(_, entry)| entry.after.clone()).unwrap_or_default(), decision, &theirs);
+    }
+    parts::add_parts(&mut known, &event, Keep::Incoming);
+    if decision.origin.is_none() && known.origins.last() != event.origins.last() {
+        // The latest origin counts, and the analyst has not seen it.
+        decision.origin = event.origin().map(|origin| origin.id.clone());
+    }
+    let Event { picks, origins, magnitudes, amplitudes, mechanisms, .. } = known;
+    event = Event { picks, origins, magnitudes, amplitudes, mechanisms, ..event };
+    decision.clone().apply(&mut event);
+    sign(&mut event, analyst);
+    tables::replace(turn.db, key, &event, turn.revision)?;
+    turn.record(key, entry(&event))?;
+
+    let Some((_, Entry { author: other, .. })) = rival else { return Ok(None) };
+    let text =
+        format!("{analyst} and {other} changed this event at the same time; {}", replaced(&theirs, &decision, other));
+    turn.record(key, Entry::new(Action::Notice, analyst, &text, &event))?;
+    Ok(Some(other.clone()))
+}
+
+fn sign(event: &mut Event, analyst: &str) {
+    if event.label.is_some() {
+        event.analyst = analyst.to_owned();
+        event.reviewed_at = Some(Time::now());
+    }
+}
+
+/// What this analyst changed since `base`, and for the rest what the other has made of it.
+fn reconcile(base: &Decision, ours: Decision, theirs: &Decision) -> Decision {
+    fn choose<T: Clone + PartialEq>(base: &T, ours: T, theirs: &T) -> T {
+        if ours == *base { theirs.clone() } else { ours }
+    }
+    let has_relocated = ours.origin != base.origin;
+    Decision {
+        origin: choose(&base.origin, ours.origin, &theirs.origin),
+        // A magnitude goes with its origin.
+        magnitude: if has_relocated {
+            ours.magnitude
+        } else {
+            choose(&base.magnitude, ours.magnitude, &theirs.magnitude)
+        },
+        mechanism: choose(&base.mechanism, ours.mechanism, &theirs.mechanism),
+        label: choose(&base.label, ours.label, &theirs.label),
+        event_type: choose(&base.event_type, ours.event_type, &theirs.event_type),
+        status: choose(&base.status, ours.status, &theirs.status),
+        comment: choose(&base.comment, ours.comment, &theirs.comment),
+    }
+}
+
+/// Names what the other analyst had that no longer stands.
+fn replaced(theirs: &Decision, now: &Decision, other: &str) -> String {
+    let values = [
+        theirs.label.filter(|_| theirs.label != now.label).map(|label| format!("the label {label}")),
+        theirs.event_type.as_ref().filter(|_| theirs.event_type != now.event_type).map(|it| format!("the type {it}")),
+        theirs.origin.as_ref().filter(|_| theirs.origin != now.origin).map(|id| format!("the origin {id}")),
+        theirs.magnitude.as_ref().filter(|_| theirs.magnitude != now.magnitude).map(|id| format!("the magnitude {id}")),
+        (!theirs.comment.is_empty() && theirs.comment != now.comment)
+            .then(|| format!("the comment {:?}", theirs.comment)),
+        (theirs.status != now.status).then(|| "another status".to_owned()),
+    ];
+    match Vec::from_iter(values.into_iter().flatten()).join(", ").as_str() {
+        "" => "both changes stand".to_owned(),
+        list => format!("{other} had {list}"),
+    }
+}

@@ -1,0 +1,147 @@
+//! Storing events that were made elsewhere.
+
+use anyhow::Result;
+
+use super::journal::{self, Action, Decision, Entry};
+use super::parts::{self, Keep};
+use super::tables::{self, Key};
+use super::turns::{Durability, Turn};
+use super::{Catalog, Effect, Tally};
+use crate::model::{Event, Hypocentre, Id};
+
+impl Catalog {
+    /// Stores events from a file or another system. Doing it twice adds nothing.
+    ///
+    /// It is one transaction, unless another writer has to wait for it: then it gives way between two events.
+    pub fn import(&mut self, events: &[Event], from: &str) -> Result<Tally> {
+        self.refuse_if_damaged()?;
+        self.write(Durability::Synced, |turn| {
+            let mut tally = Tally::default();
+            for event in events {
+                tally.count(match tables::find(turn.db, &event.id)? {
+                    Some(key) => update(turn, key, event, from, false)?,
+                    None => {
+                        let key = tables::insert(turn.db, event, turn.revision)?;
+                        turn.record(key, Entry::new(Action::Import, from, "imported", event))?;
+                        Effect::Added
+                    }
+                });
+                turn.give_way()?;
+            }
+            Ok(tally)
+        })
+    }
+}
+
+/// Adds what is new. A review that the catalog has gives way only to a later one, as told by its time
+/// or by `is_known_later`.
+pub(super) fn update(
+    turn: &Turn<'_>,
+    key: Key,
+    incoming: &Event,
+    from: &str,
+    is_known_later: bool,
+) -> rusqlite::Result<Effect> {
+    let known = tables::load(turn.db, key)?.event;
+    let incoming = &with_revisions_renamed(incoming, &known);
+    let mut event = known.clone();
+    parts::add_parts(&mut event, incoming, Keep::Known);
+    // Files keep times to the microsecond, or worse.
+    let is_later_review = incoming.label.is_some()
+        && incoming
+            .reviewed_at
+            .is_some_and(|time| known.reviewed_at.is_none_or(|ours| time.seconds_since(ours) > 1e-3));
+    if is_known_later || (is_later_review && !was_changed_since(turn, key, incoming)?) {
+        Decision::of(incoming).apply(&mut event);
+        (event.analyst, event.reviewed_at) = (incoming.analyst.clone(), incoming.reviewed_at);
+    } else if !journal::is_touched(turn.db, key, &known)? || is_only_imported(turn, key, &known)? {
+        take_news(&mut event, &known, incoming);
+    } else if let Some(label) = incoming.label.filter(|&label| Some(label) != known.label) {
+        let text = format!("{from} labels it {label}; the review in this catalog stands");
+        turn.notify(key, from, &text, incoming)?;
+    }
+    if parts::is_same(&event, &known) {
+        return Ok(Effect::Unchanged);
+    }
+    tables::replace(turn.db, key, &event, turn.revision)?;
+    turn.record(key, Entry::new(Action::Import, from, "updated by an import", &event))?;
+    Ok(Effect::Updated)
+}
+
+/// Whether an analyst here has committed, or taken a label back, since the incoming review.
+fn was_changed_since(turn: &Turn<'_>, key: Key, incoming: &Event) -> rusqlite::Result<bool> {
+    let is_later = |(_, entry): &(_, Entry)| entry.action == Action::Commit && Some(entry.time) > incoming.reviewed_at;
+    Ok(journal::entries(turn.db, key)?.iter().any(is_later))
+}
+
+/// Whether its label came with a bulletin that names no review, and which a later edition may revise.
+fn is_only_imported(turn: &Turn<'_>, key: Key, known: &Event) -> rusqlite::Result<bool> {
+    let is_import = |(_, entry): &(_, Entry)| entry.action != Action::Commit;
+    Ok(known.reviewed_at.is_none() && journal::entries(turn.db, key)?.iter().all(is_import))
+}
+
+/// Prefers what is new, so that importing an older edition again takes nothing back.
+fn take_news(event: &mut Event, known: &Event, incoming: &Event) {
+    let is_new_edition = incoming.origin().is_some_and(|origin| !parts::has_origin(known, &origin.id));
+    if is_new_edition {
+        event.preferred_origin = incoming.origin().map(|origin| origin.id.clone());
+    }
+    if incoming.magnitude().is_some_and(|new| known.magnitudes.iter().all(|old| old.id != new.id)) {
+        event.preferred_magnitude = incoming.preferred_magnitude.clone();
+    }
+    if let Some(new) = incoming.mechanism().filter(|new| known.mechanisms.iter().all(|old| old.id != new.id)) {
+        event.preferred_mechanism = Some(new.id.clone());
+    }
+    if incoming.origin().map(|origin| &origin.id) != event.origin().map(|origin| &origin.id) {
+        return;
+    }
+    event.label = incoming.label.or(event.label);
+    event.event_type = incoming.event_type.clone().or(event.event_type.take());
+    let texts = [
+        (&mut event.region, &incoming.region),
+        (&mut event.comment, &incoming.comment),
+        (&mut event.analyst, &incoming.analyst),
+    ];
+    for (ours, theirs) in texts {
+        if ours.is_empty() || (is_new_edition && !theirs.is_empty()) {
+            ours.clone_from(theirs);
+        }
+    }
+}
+
+/// Some agencies revise an origin or a magnitude under its old identifier. Here the revision gets one of its own.
+fn with_revisions_renamed(incoming: &Event, known: &Event) -> Event {
+    let mut event = incoming.clone();
+    for origin in &mut event.origins {
+        let mut namesakes = known.origins.iter().filter(|old| old.id == origin.id).peekable();
+        if namesakes.peek().is_some() && namesakes.all(|old| has_moved(old.hypocentre, origin.hypocentre)) {
+            let renamed = Id::derive("origin", format_args!("{} {:?}", origin.id, origin.hypocentre));
+            let references = event.magnitudes.iter_mut().map(|magnitude| &mut magnitude.origin);
+            for reference in references.chain([&mut event.preferred_origin]) {
+                if reference.as_ref() == Some(&origin.id) {
+                    *reference = Some(renamed.clone());
+                }
+            }
+            origin.id = renamed;
+        }
+    }
+    for magnitude in &mut event.magnitudes {
+        let mut namesakes = known.magnitudes.iter().filter(|old| old.id == magnitude.id).peekable();
+        if namesakes.peek().is_some() && namesakes.all(|old| (old.value - magnitude.value).abs() > 0.051) {
+            let renamed = Id::derive("magnitude", format_args!("{} {}", magnitude.id, magnitude.value));
+            if event.preferred_magnitude.as_ref() == Some(&magnitude.id) {
+                event.preferred_magnitude = Some(renamed.clone());
+            }
+            magnitude.id = renamed;
+        }
+    }
+    event
+}
+
+/// By more than the rounding of the coarsest bulletin format.
+fn has_moved(old: Hypocentre, new: Hypocentre) -> bool {
+    new.time.seconds_since(old.time).abs() > 0.051
+        || (new.point.latitude - old.point.latitude).abs() > 0.000_51
+        || (new.point.longitude - old.point.longitude).abs() > 0.000_51
+        || (new.depth_km - old.depth_km).abs() > 0.051
+}

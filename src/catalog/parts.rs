@@ -1,0 +1,53 @@
+//! Joining the picks, origins, magnitudes and mechanisms of two versions of an event.
+
+use std::collections::HashMap;
+
+use crate::model::{Event, Id};
+
+/// Which of two parts with one identifier stays.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keep {
+    Known,
+    Incoming,
+}
+
+/// Gives `event` the parts that only `incoming` has, and says whether there were any. Its preferences stay.
+pub fn add_parts(event: &mut Event, incoming: &Event, keep: Keep) -> bool {
+    let (origin, mechanism) = (event.origin().map(|it| it.id.clone()), event.mechanism().map(|it| it.id.clone()));
+    let new_origins = join(&mut event.origins, &incoming.origins, |origin| &origin.id, keep);
+    let new_mechanisms = join(&mut event.mechanisms, &incoming.mechanisms, |mechanism| &mechanism.id, keep);
+    // Without a stated preference the latest counts, which would now be another.
+    if new_origins {
+        event.preferred_origin = origin;
+    }
+    if new_mechanisms {
+        event.preferred_mechanism = mechanism;
+    }
+    new_origins
+        | new_mechanisms
+        | join(&mut event.picks, &incoming.picks, |pick| &pick.id, keep)
+        | join(&mut event.magnitudes, &incoming.magnitudes, |magnitude| &magnitude.id, keep)
+        | join(&mut event.amplitudes, &incoming.amplitudes, |amplitude| &amplitude.id, keep)
+}
+
+fn join<T: Clone>(known: &mut Vec<T>, incoming: &[T], id: fn(&T) -> &Id, keep: Keep) -> bool {
+    let positions: HashMap<Id, usize> = known.iter().map(|part| id(part).clone()).zip(0..).collect();
+    let count = known.len();
+    for part in incoming {
+        match positions.get(id(part)) {
+            Some(&position) if keep == Keep::Incoming => known[position] = part.clone(),
+            Some(_) => {}
+            None => known.push(part.clone()),
+        }
+    }
+    known.len() > count
+}
+
+pub fn has_origin(event: &Event, id: &Id) -> bool {
+    event.origins.iter().any(|origin| origin.id == *id)
+}
+
+/// Whether two events are equal, taking a NaN as equal to itself.
+pub fn is_same(one: &Event, other: &Event) -> bool {
+    one == other || serde_json::to_vec(one).ok() == serde_json::to_vec(other).ok()
+}

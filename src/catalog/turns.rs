@@ -1,0 +1,127 @@
+//! Writers taking turns.
+//!
+//! SQLite has one writer at a time and no queue. So a writer that waits holds a shared lock on the catalog's
+//! folder, and long work looks at that lock to learn that it should give way.
+
+use std::fs::{File, TryLockError};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use rusqlite::Connection;
+
+use super::tables::select_one;
+use super::{Catalog, Revision, file};
+
+/// How long a writer waits before it calls the catalog locked.
+pub const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 4 } else { 15 });
+const RETRY: Duration = Duration::from_millis(4);
+/// Long work keeps the catalog for this long between looks at the waiting room.
+const SLICE: Duration = Duration::from_millis(100);
+
+/// SQLite's busy handler.
+pub fn keep_waiting(attempts: i32) -> bool {
+    std::thread::sleep(RETRY);
+    RETRY * attempts.unsigned_abs() < PATIENCE
+}
+
+#[derive(Clone, Copy)]
+pub enum Durability {
+    /// On the disk before the call returns.
+    Synced,
+    /// Survives the death of the program, but a power cut may take it back.
+    Buffered,
+}
+
+/// A write transaction, rolled back unless it is committed.
+pub struct Turn<'a> {
+    pub db: &'a Connection,
+    /// What the changes of this transaction carry.
+    pub revision: Revision,
+    path: &'a Path,
+    last_look: Instant,
+}
+
+impl Catalog {
+    pub(super) fn write<T>(
+        &mut self,
+        durability: Durability,
+        work: impl FnOnce(&mut Turn<'_>) -> rusqlite::Result<T>,
+    ) -> Result<T> {
+        let attempt = || {
+            self.db.execute_batch(match durability {
+                Durability::Synced => "PRAGMA synchronous = FULL",
+                Durability::Buffered => "PRAGMA synchronous = NORMAL",
+            })?;
+            let mut turn = Turn { db: &self.db, revision: 0, path: &self.path, last_look: Instant::now() };
+            turn.begin()?;
+            let value = work(&mut turn)?;
+            self.db.execute_batch("COMMIT")?;
+            Ok(value)
+        };
+        self.explained(attempt())
+    }
+
+    /// Several queries on one state of the catalog. Readers never wait.
+    pub(super) fn read<T>(&self, work: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
+        self.explained(self.db.unchecked_transaction().and_then(|snapshot| work(&snapshot)))
+    }
+}
+
+impl Turn<'_> {
+    fn begin(&mut self) -> rusqlite::Result<()> {
+        // Where folders cannot be locked, writers still wait for each other, only for longer.
+        let _waiting = waiting_room(self.path).filter(|room| (0..3).any(|_| enter(room)));
+        self.db.execute_batch("BEGIN IMMEDIATE")?;
+        self.revision = latest_revision(self.db)? + 1;
+        self.last_look = Instant::now();
+        Ok(())
+    }
+
+    /// Commits the work so far and lets others write, if any are waiting.
+    pub fn give_way(&mut self) -> rusqlite::Result<()> {
+        if self.last_look.elapsed() < SLICE {
+            return Ok(());
+        }
+        self.last_look = Instant::now();
+        if !is_anyone_waiting(self.path) {
+            return Ok(());
+        }
+        self.db.execute_batch("COMMIT")?;
+        let freed = Instant::now();
+        while is_anyone_waiting(self.path) && freed.elapsed() < 5 * SLICE {
+            std::thread::sleep(RETRY);
+        }
+        self.begin()
+    }
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        if !self.db.is_autocommit() {
+            // If even this fails, SQLite discards the transaction when the file is next opened.
+            let _ = self.db.execute_batch("ROLLBACK");
+        }
+    }
+}
+
+pub fn latest_revision(db: &Connection) -> rusqlite::Result<Revision> {
+    Ok(select_one(db, "SELECT coalesce(max(revision), 0) FROM journal", [])?.unwrap_or(0))
+}
+
+fn waiting_room(catalog: &Path) -> Option<File> {
+    File::open(file::folder_of(catalog)).ok()
+}
+
+/// Fails for the instant in which another writer looks in.
+fn enter(room: &File) -> bool {
+    let attempt = room.try_lock_shared();
+    if matches!(attempt, Err(TryLockError::WouldBlock)) {
+        std::thread::sleep(RETRY);
+    }
+    attempt.is_ok()
+}
+
+fn is_anyone_waiting(catalog: &Path) -> bool {
+    waiting_room(catalog).is_some_and(|room| matches!(room.try_lock(), Err(TryLockError::WouldBlock)))
+}
