@@ -1,12 +1,206 @@
 //! `abalo export`.
 
-use anyhow::Result;
+use std::path::Path;
 
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::catalog::{Catalog, Selection};
 use crate::cli::Shared;
+use crate::cli::messages::{self, UsageError};
+use crate::feed::Source;
+use crate::format::events::{EventFormat, counted};
+use crate::model::{Area, EVENT_TYPES, Event, Id, Label, Status};
+use crate::pipeline::bulletin;
 
 #[derive(Debug, clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// Waveforms for the HTML page and for miniSEED [default: those that the catalog remembers]
+    #[arg(value_name = "SOURCE")]
+    sources: Vec<Source>,
+    /// What to write [default: by the ending of --output, or else text]
+    #[arg(long, ignore_case = true)]
+    format: Option<Product>,
+    /// Add the unreviewed events and the noise
+    #[arg(long)]
+    all: bool,
+    /// Only events with these labels
+    #[arg(long = "label", value_name = "LABEL", value_delimiter = ',', ignore_case = true)]
+    labels: Vec<Rating>,
+    /// Only events of these types, like earthquake or "quarry blast"
+    #[arg(long = "type", value_name = "TYPE", value_delimiter = ',')]
+    event_types: Vec<String>,
+    /// Only events in a box, SOUTH,NORTH,WEST,EAST in degrees, or whose region's name holds this text
+    #[arg(long, value_name = "BOX|NAME", allow_hyphen_values = true)]
+    region: Option<Region>,
+    /// Only events of this magnitude or more
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = magnitude)]
+    min_magnitude: Option<f64>,
+    /// Only events of this magnitude or less
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = magnitude)]
+    max_magnitude: Option<f64>,
+    /// Only the event with this identifier, reviewed or not; may be repeated
+    #[arg(long = "event", value_name = "ID")]
+    events: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Product {
+    Bulletin(EventFormat),
+    Waveforms,
+}
+
+impl ValueEnum for Product {
+    fn value_variants<'a>() -> &'a [Product] {
+        static ALL: std::sync::LazyLock<Vec<Product>> = std::sync::LazyLock::new(|| {
+            EventFormat::value_variants().iter().copied().map(Product::Bulletin).chain([Product::Waveforms]).collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Product::Bulletin(format) => format.to_possible_value(),
+            Product::Waveforms => Some(PossibleValue::new("miniseed").alias("mseed").help("The events' waveforms")),
+        }
+    }
+}
+
+impl Product {
+    fn of(path: &Path) -> Option<Product> {
+        let ending = path.extension()?.to_string_lossy().to_lowercase();
+        let is_miniseed = matches!(ending.as_str(), "mseed" | "miniseed" | "ms");
+        if is_miniseed { Some(Product::Waveforms) } else { bulletin::format_of(path).map(Product::Bulletin) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Rating {
+    Good,
+    Poor,
+    Noise,
+    Unreviewed,
+}
+
+impl Rating {
+    fn label(self) -> Option<Label> {
+        match self {
+            Rating::Good => Some(Label::Good),
+            Rating::Poor => Some(Label::Poor),
+            Rating::Noise => Some(Label::Noise),
+            Rating::Unreviewed => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Region {
+    Box(Area),
+    Name(String),
+}
+
+impl std::str::FromStr for Region {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Region, String> {
+        if text.contains(char::is_alphabetic) {
+            Ok(Region::Name(text.to_owned()))
+        } else {
+            text.parse().map(Region::Box)
+        }
+    }
+}
+
+fn magnitude(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| "write a number, like 2.5".to_owned())
+}
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
-    todo!()
+    let selection = arguments.selection(shared)?;
+    let catalog = Catalog::open_existing(&shared.catalog_path())?;
+    let events = arguments.chosen_events(&catalog, &selection)?;
+    if events.is_empty() {
+        messages::say(arguments.why_empty(&catalog, selection)?);
+    }
+    let inferred = shared.output.as_deref().and_then(Product::of);
+    match arguments.format.or(inferred).unwrap_or(Product::Bulletin(EventFormat::Text)) {
+        Product::Waveforms => {
+            let is_terminal = std::io::IsTerminal::is_terminal(&std::io::stdout());
+            ensure!(
+                shared.output.is_some() || !is_terminal,
+                UsageError::new("miniSEED is not text; name a file with --output")
+            );
+            let workspace = shared.workspace(&arguments.sources)?;
+            shared.write_result(|output| bulletin::write_waveforms(&events, &workspace, output).map(messages::warned))
+        }
+        Product::Bulletin(format @ EventFormat::Html) => {
+            let workspace = shared.workspace(&arguments.sources)?;
+            shared.write_result(|output| bulletin::write(&events, format, &workspace, output).map(messages::warned))
+        }
+        // These need no stations or waveforms, which may be slow to reach or gone.
+        Product::Bulletin(format) => {
+            let agency = shared.choices(&[]).settings(&shared.remembered()?)?.agency;
+            shared.write_result(|output| bulletin::write_as(&agency, &events, format, output).map(messages::warned))
+        }
+    }
+}
+
+impl Arguments {
+    fn selection(&self, shared: &Shared) -> Result<Selection> {
+        let is_ordered = self.min_magnitude.zip(self.max_magnitude).is_none_or(|(least, most)| least <= most);
+        ensure!(is_ordered, UsageError::new("--min-magnitude must not be above --max-magnitude"));
+        let labels = match self.labels.as_slice() {
+            [] if self.all || !self.events.is_empty() => Vec::new(),
+            [] => vec![Some(Label::Good), Some(Label::Poor)],
+            given => given.iter().map(|rating| rating.label()).collect(),
+        };
+        let mut selection = Selection {
+            span: (shared.from.is_some() || shared.to.is_some()).then_some(shared.span()?),
+            min_magnitude: self.min_magnitude,
+            max_magnitude: self.max_magnitude,
+            event_types: self
+                .event_types
+                .iter()
+                .map(|name| name.trim().to_lowercase().replace(['_', '-'], " "))
+                .collect(),
+            labels,
+            ..Selection::default()
+        };
+        match &self.region {
+            Some(Region::Box(area)) => selection.area = Some(*area),
+            Some(Region::Name(name)) => selection.region = Some(name.clone()),
+            None => {}
+        }
+        Ok(selection)
+    }
+
+    fn chosen_events(&self, catalog: &Catalog, selection: &Selection) -> Result<Vec<Event>> {
+        let mut times = Vec::new();
+        for id in &self.events {
+            let stored = catalog.event(&Id::new(id))?.with_context(|| format!("the catalog has no event {id:?}"))?;
+            ensure!(stored.event.status == Status::Active, "the event {id:?} was refused, merged or withdrawn");
+            times.extend(stored.event.origin().map(|origin| origin.hypocentre.time));
+        }
+        let Some((first, last)) = times.iter().min().zip(times.iter().max()) else { return catalog.events(selection) };
+        let span = selection.span.or(Some(crate::model::Span::new(*first, last.plus_seconds(1.0))));
+        let mut events = catalog.events(&Selection { span, ..selection.clone() })?;
+        events.retain(|event| self.events.iter().any(|id| id == event.id.as_str()));
+        Ok(events)
+    }
+
+    fn why_empty(&self, catalog: &Catalog, selection: Selection) -> Result<String> {
+        if let Some(unknown) = selection.event_types.iter().find(|name| !EVENT_TYPES.contains(&name.as_str())) {
+            return Ok(format!("the bulletin is empty; {unknown:?} is not a standard type, like \"quarry blast\""));
+        }
+        let is_default = self.labels.is_empty() && !selection.labels.is_empty();
+        if !is_default {
+            return Ok("the bulletin is empty: no event matches".to_owned());
+        }
+        let others = catalog.events(&Selection { labels: Vec::new(), ..selection })?.len();
+        Ok(format!(
+            "the bulletin is empty: no matching event is labelled good or poor; --all adds the unreviewed and noise ({})",
+            counted(others, "event")
+        ))
+    }
 }

@@ -1,11 +1,12 @@
 //! An event with everything known about it.
 
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Amplitude, Id, Magnitude, Mechanism, Origin, Pick, Time};
+use super::{Amplitude, Arrival, Id, Magnitude, Mechanism, Origin, Phase, Pick, Time};
 
 /// The event types of QuakeML 1.2, those that a regional network uses most first.
 pub const EVENT_TYPES: [&str; 44] = [
@@ -142,6 +143,24 @@ pub struct Event {
     pub reviewed_at: Option<Time>,
 }
 
+/// A pick as a bulletin lists it, with its arrival in the preferred origin.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading<'a> {
+    pub pick: &'a Pick,
+    pub arrival: Option<&'a Arrival>,
+}
+
+impl Reading<'_> {
+    /// The arrival's name for it, or else the pick's.
+    pub fn phase(&self) -> Phase {
+        self.arrival.map(|arrival| arrival.phase).filter(|phase| !phase.0.is_empty()).unwrap_or(self.pick.phase)
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.arrival.is_some_and(|arrival| arrival.used)
+    }
+}
+
 impl Event {
     /// The preferred origin, or the latest.
     pub fn origin(&self) -> Option<&Origin> {
@@ -168,6 +187,35 @@ impl Event {
 
     pub fn pick(&self, id: &Id) -> Option<&Pick> {
         self.picks.iter().find(|pick| pick.id == *id)
+    }
+
+    /// The picks of the preferred origin and those that no origin uses, by station in the order of first arrival.
+    /// Where that origin has no arrivals, all picks.
+    pub fn readings(&self) -> Vec<Reading<'_>> {
+        let arrivals = self.origin().into_iter().flat_map(|origin| &origin.arrivals);
+        let arrivals: HashMap<&Id, &Arrival> = arrivals.map(|arrival| (&arrival.pick, arrival)).collect();
+        let associated: HashSet<&Id> =
+            self.origins.iter().flat_map(|origin| &origin.arrivals).map(|arrival| &arrival.pick).collect();
+        let mut readings: Vec<Reading> = self
+            .picks
+            .iter()
+            .map(|pick| Reading { pick, arrival: arrivals.get(&pick.id).copied() })
+            .filter(|reading| {
+                reading.arrival.is_some() || arrivals.is_empty() || !associated.contains(&reading.pick.id)
+            })
+            .collect();
+        readings.sort_by_key(|reading| reading.pick.time);
+        let mut ranks = HashMap::new();
+        for (rank, reading) in readings.iter().enumerate() {
+            ranks.entry(reading.pick.stream.station_id()).or_insert(rank);
+        }
+        readings.sort_by_cached_key(|reading| ranks[&reading.pick.stream.station_id()]);
+        readings
+    }
+
+    /// The type that other systems are told: noise is `not existing`.
+    pub fn published_type(&self) -> Option<&str> {
+        if self.label == Some(Label::Noise) { Some("not existing") } else { self.event_type.as_deref() }
     }
 
     /// Adds an origin, unless the event has it, and prefers it.

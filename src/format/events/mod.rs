@@ -1,44 +1,159 @@
 //! Event files and bulletins.
 
+mod geographic;
+mod identity;
+mod json;
+mod markup;
+mod prose;
+mod report;
+mod tables;
+mod text;
+mod words;
+
+use std::collections::HashSet;
 use std::io::Write;
 
-use super::table::DateOptions;
-use crate::model::{Event, Outcome, Pick};
+use anyhow::{Result, bail, ensure};
+
+use report::Report;
+pub use words::counted;
+
+use super::table::{DateOptions, Table, names};
+use super::xml;
+use crate::model::{Event, Id, Outcome, Pick, Problem};
+
+const HEAD_BYTES: usize = 64 << 10;
+/// Picks that name no event are taken for one event if they lie within this time.
+const ONE_EVENT_S: f64 = 1800.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum EventFormat {
+    /// A bulletin to read
     Text,
+    /// A row for each event
     Csv,
+    /// Everything that abalo holds
     Json,
+    /// QuakeML 1.2, with everything
     Quakeml,
+    /// SeisComP's XML
     Scml,
+    /// IMS1.0, for the ISC
     Ims,
+    /// SEISAN's classic format
     Nordic,
+    /// The format of SEISAN 12 and later
     Nordic2,
+    /// The text of the FDSN event service
     FdsnText,
+    /// A row for each pick
     PicksCsv,
+    /// Epicentres for GIS programs
     Geojson,
+    /// Epicentres for virtual globes
     Kml,
+    /// One page with a map, a table and record sections
     Html,
+}
+
+/// What a file holds.
+#[derive(Default)]
+struct Contents {
+    events: Vec<Event>,
+    /// Picks that belong to none of the events.
+    loose_picks: Vec<Pick>,
 }
 
 /// The event format that a file starting with these bytes (64 kB is enough) is in.
 pub fn recognise(head: &[u8]) -> Option<EventFormat> {
-    todo!()
+    let head = &head[..head.len().min(HEAD_BYTES)];
+    let text = super::text::decode(head);
+    if let Some(root) = xml::root_name(head) {
+        return match root.as_str() {
+            "quakeml" => Some(EventFormat::Quakeml),
+            "seiscomp" if text.contains("EventParameters") || !text.contains("Inventory") => Some(EventFormat::Scml),
+            _ => None,
+        };
+    }
+    if Table::parse(head, "", tables::picks::REQUIRED).is_ok() {
+        return Some(EventFormat::PicksCsv);
+    }
+    let table = Table::parse(head, "", tables::events::REQUIRED).ok()?;
+    let is_fdsn = text.lines().any(|line| line.starts_with('#') && line.contains('|'));
+    table.column(names::STATION).is_none().then_some(if is_fdsn { EventFormat::FdsnText } else { EventFormat::Csv })
+}
+
+fn read_contents(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Contents>> {
+    let Outcome { value: events, problems } = match recognise(bytes) {
+        Some(EventFormat::Scml) => return markup::scml::read(bytes, name),
+        Some(EventFormat::PicksCsv) => return tables::picks::read(bytes, name, dates),
+        Some(EventFormat::Quakeml) => markup::quakeml::read(bytes, name)?,
+        Some(EventFormat::Csv | EventFormat::FdsnText) => tables::events::read(bytes, name, dates)?,
+        _ if xml::root_name(bytes).as_deref() == Some("seiscomp") => return markup::scml::read(bytes, name),
+        _ => bail!("{name}: {}", why_unknown(bytes)),
+    };
+    Ok(Outcome { value: Contents { events, ..Contents::default() }, problems })
+}
+
+fn why_unknown(bytes: &[u8]) -> String {
+    let head = &bytes[..bytes.len().min(HEAD_BYTES)];
+    if head.iter().all(u8::is_ascii_whitespace) {
+        "the file is empty".to_owned()
+    } else if head.starts_with(b"PK\x03\x04") {
+        "this is a spreadsheet or a zip archive; save or unpack it as CSV".to_owned()
+    } else if let Some(format) = super::stations::recognise(head) {
+        format!("this file holds stations ({format}), not events or picks; give it with --inventory")
+    } else {
+        "this is not QuakeML, SCML, Nordic, IMS1.0 or FDSN text, nor a table whose header names time, latitude and \
+         longitude (events) or station, phase and time (picks)"
+            .to_owned()
+    }
 }
 
 /// Reads any event format. A table of picks gives events without origins, grouped by its `event` column.
-pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> anyhow::Result<Outcome<Vec<Event>>> {
-    todo!()
+pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec<Event>>> {
+    let Outcome { value: Contents { mut events, loose_picks }, mut problems } = read_contents(bytes, name, dates)?;
+    let times = || loose_picks.iter().map(|pick| pick.time);
+    match times().min().zip(times().max()) {
+        None => {}
+        Some((first, last)) if events.is_empty() => {
+            ensure!(
+                last.seconds_since(first) <= ONE_EVENT_S,
+                "{name}: these picks name no events; add an `event` column, or find the events with `abalo associate`"
+            );
+            events.push(Event { id: Id::derive("event", &loose_picks[0].id), picks: loose_picks, ..Event::default() });
+        }
+        Some(_) => {
+            problems.insert(0, Problem::new(name, format!("left out: picks of no event ({})", loose_picks.len())))
+        }
+    }
+    Ok(Outcome { value: events, problems })
 }
 
 /// Every pick of a picks table or an event file, whatever event it belongs to.
-pub fn read_picks(bytes: &[u8], name: &str, dates: &DateOptions) -> anyhow::Result<Outcome<Vec<Pick>>> {
-    todo!()
+pub fn read_picks(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec<Pick>>> {
+    let Outcome { value: Contents { events, loose_picks }, problems } = read_contents(bytes, name, dates)?;
+    let mut seen = HashSet::new();
+    let picks = events.into_iter().flat_map(|event| event.picks).chain(loose_picks);
+    Ok(Outcome { value: picks.filter(|pick| seen.insert((pick.id.clone(), pick.time))).collect(), problems })
 }
 
 /// The problems name what the format could not hold.
-pub fn write(events: &[Event], format: EventFormat, output: &mut dyn Write) -> anyhow::Result<Outcome<()>> {
-    todo!()
+pub fn write(events: &[Event], format: EventFormat, output: &mut dyn Write) -> Result<Outcome<()>> {
+    let mut report = Report::new("the bulletin");
+    match format {
+        EventFormat::Quakeml => return markup::quakeml::write(events, output),
+        EventFormat::Scml => return markup::scml::write(events, output),
+        EventFormat::Json => return json::write(events, output).map(Outcome::clean),
+        EventFormat::PicksCsv => return tables::picks::write(events, output).map(Outcome::clean),
+        EventFormat::Text => text::write(events, output)?,
+        EventFormat::Csv => tables::events::write(events, output)?,
+        EventFormat::FdsnText => tables::fdsn_text::write(events, output)?,
+        EventFormat::Geojson => geographic::write_geojson(events, output)?,
+        EventFormat::Kml => geographic::write_kml(events, output)?,
+        EventFormat::Ims | EventFormat::Nordic | EventFormat::Nordic2 | EventFormat::Html => todo!(),
+    }
+    report.dropped(events.iter().filter(|event| event.origins.is_empty()).count(), "events without an origin");
+    Ok(report.finish(()))
 }

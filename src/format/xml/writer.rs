@@ -39,7 +39,7 @@ impl<'a> Writer<'a> {
 
     pub fn leaf_with(&mut self, name: &str, attributes: Attributes, text: impl Display) {
         self.start_tag(name, attributes);
-        self.push_escaped(&text);
+        self.push_escaped(&text, false);
         self.end_tag(name);
     }
 
@@ -60,7 +60,7 @@ impl<'a> Writer<'a> {
         self.buffer.extend(["<", name]);
         for (key, value) in attributes {
             self.buffer.extend([" ", key, "=\""]);
-            self.push_escaped(value);
+            self.push_escaped(value, true);
             self.buffer.push('"');
         }
         self.buffer.push('>');
@@ -77,8 +77,8 @@ impl<'a> Writer<'a> {
         self.buffer.extend(std::iter::repeat_n("  ", self.level));
     }
 
-    fn push_escaped(&mut self, text: &dyn Display) {
-        write!(Escaping(&mut self.buffer), "{text}").expect("a string takes any text");
+    fn push_escaped(&mut self, text: &dyn Display, is_quoted: bool) {
+        write!(Escaping { output: &mut self.buffer, is_quoted }, "{text}").expect("a string takes any text");
     }
 
     fn drain(&mut self) {
@@ -94,11 +94,14 @@ pub struct Escaped<T>(pub T);
 
 impl<T: Display> Display for Escaped<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(Escaping(formatter), "{}", self.0)
+        write!(Escaping { output: formatter, is_quoted: true }, "{}", self.0)
     }
 }
 
-struct Escaping<W>(W);
+struct Escaping<W> {
+    output: W,
+    is_quoted: bool,
+}
 
 impl<W: fmt::Write> fmt::Write for Escaping<W> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
@@ -108,7 +111,7 @@ impl<W: fmt::Write> fmt::Write for Escaping<W> {
                 '<' => "&lt;",
                 '>' => "&gt;",
                 '&' => "&amp;",
-                '"' => "&quot;",
+                '"' if self.is_quoted => "&quot;",
                 '\t' => "&#9;",
                 '\n' => "&#10;",
                 '\r' => "&#13;",
@@ -116,10 +119,10 @@ impl<W: fmt::Write> fmt::Write for Escaping<W> {
                 '\0'..='\x1f' | '\x7f'..='\u{9f}' | '\u{fffe}' | '\u{ffff}' => "\u{fffd}",
                 _ => continue,
             };
-            self.0.write_str(&text[written..index])?;
-            self.0.write_str(replacement)?;
+            self.output.write_str(&text[written..index])?;
+            self.output.write_str(replacement)?;
             written = index + character.len_utf8();
         }
-        self.0.write_str(&text[written..])
+        self.output.write_str(&text[written..])
     }
 }

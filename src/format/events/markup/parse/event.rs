@@ -1,0 +1,168 @@
+//! What an event says of itself, and its mechanisms.
+
+use std::collections::{HashMap, HashSet};
+
+use super::super::notes::{EventNotes, LABEL_MARK, MechanismNotes, NOTES_MARK};
+use super::super::{Dialect, TENSOR_COMPONENTS, times_power_of_ten};
+use super::{Parser, author, is_remark, mode, name, public_id, reference};
+use crate::format::events::{Report, words};
+use crate::format::xml::Element;
+use crate::model::{Event, Id, Label, Mechanism, MomentTensor, Phase, Plane};
+
+#[rustfmt::skip]
+const EVENT: &[&str] = &[
+    "pick", "amplitude", "stationMagnitude", "origin", "magnitude", "focalMechanism", "preferredOriginID",
+    "preferredMagnitudeID", "preferredFocalMechanismID", "type", "creationInfo", "description", "comment",
+    "originReference", "focalMechanismReference",
+];
+#[rustfmt::skip]
+const MECHANISM: &[&str] = &[
+    "triggeringOriginID", "nodalPlanes", "principalAxes", "stationPolarityCount", "misfit", "methodID",
+    "evaluationMode", "creationInfo", "comment", "momentTensor",
+];
+
+impl Parser {
+    /// The event without its objects, and the notes that `settle` needs once it has them.
+    pub fn event_heading(&mut self, element: &Element) -> (Event, EventNotes) {
+        let notes: EventNotes = self.notes(element);
+        let (label, comment) = label_and_comment(element);
+        let written_type = element.child_text("type").and_then(words::event_type);
+        let stands_for_noise = label == Some(Label::Noise) && written_type.as_deref() == Some("not existing");
+        self.count_others(element, EVENT);
+        let event = Event {
+            id: public_id(element, format_args!("{:?}", first_time(element))),
+            preferred_origin: reference(element, "preferredOriginID"),
+            preferred_magnitude: reference(element, "preferredMagnitudeID"),
+            preferred_mechanism: reference(element, "preferredFocalMechanismID"),
+            event_type: notes.event_type.clone().or(written_type.filter(|_| !stands_for_noise)),
+            hint: notes.hint.clone(),
+            status: notes.status.clone(),
+            region: self.region(element),
+            analyst: notes.analyst.clone(),
+            reviewed_at: notes.reviewed_at,
+            label,
+            comment,
+            ..Event::default()
+        };
+        (event, notes)
+    }
+
+    fn region(&mut self, event: &Element) -> String {
+        let rank = |description: &&Element| match description.child_text("type") {
+            Some("region name") => 0,
+            Some("Flinn-Engdahl region") => 1,
+            None | Some("earthquake name" | "nearest cities") => 2,
+            Some(_) => 3,
+        };
+        let best = event.children("description").filter(|description| rank(description) < 3).min_by_key(rank);
+        self.report.dropped(event.children("description").count() - usize::from(best.is_some()), "event description");
+        best.and_then(|description| description.child_text("text")).unwrap_or("").to_owned()
+    }
+
+    pub fn mechanism(&mut self, element: &Element) -> Option<Mechanism> {
+        let notes: MechanismNotes = self.notes(element);
+        let tensor = element.child("momentTensor").map(|tensor| self.tensor(tensor, notes.depth_km));
+        let Some(plane) = element.child("nodalPlanes").and_then(|planes| self.plane(planes)) else {
+            self.report.dropped(1, "mechanisms with neither a plane nor a tensor");
+            return None;
+        };
+        self.count_others(element, MECHANISM);
+        Some(Mechanism {
+            id: public_id(element, format_args!("{plane:?}")),
+            origin: reference(element, "triggeringOriginID"),
+            method: name(element, "methodID"),
+            quality: notes.quality,
+            uncertainty_deg: notes.uncertainty_deg,
+            polarity_count: self.count(element, "stationPolarityCount"),
+            polarity_misfit: self.number(element, "misfit"),
+            mode: mode(element),
+            author: author(element),
+            plane,
+            tensor,
+            ..Mechanism::default()
+        })
+    }
+
+    /// The preferred one of the two.
+    fn plane(&mut self, planes: &Element) -> Option<Plane> {
+        let mut names = ["nodalPlane1", "nodalPlane2"];
+        if planes.attribute("preferredPlane") == Some("2") {
+            names.reverse();
+        }
+        names.into_iter().filter_map(|name| planes.child(name)).find_map(|plane| {
+            let [strike, dip, rake] = ["strike/value", "dip/value", "rake/value"].map(|path| self.number(plane, path));
+            Some(Plane { strike: strike?, dip: dip?, rake: rake? })
+        })
+    }
+
+    fn tensor(&mut self, element: &Element, depth_km: Option<f64>) -> MomentTensor {
+        let components: Option<Vec<f64>> =
+            TENSOR_COMPONENTS.iter().map(|name| self.number(element, &format!("tensor/{name}/value"))).collect();
+        // Both schemas ask for per cent, but SeisComP writes a share.
+        let as_share = |written: f64, dialect: Dialect| match dialect {
+            Dialect::Scml if written.abs() <= 1.0 => written,
+            _ => times_power_of_ten(written, -2),
+        };
+        MomentTensor {
+            components_nm: components.and_then(|components| components.try_into().ok()),
+            moment_nm: self.number(element, "scalarMoment/value"),
+            variance_reduction: self
+                .number(element, "varianceReduction")
+                .map(|written| as_share(written, self.dialect)),
+            double_couple: self.number(element, "doubleCouple"),
+            depth_km,
+            ..MomentTensor::default()
+        }
+    }
+}
+
+/// What tells an event without an identifier from the next.
+fn first_time(event: &Element) -> Option<&str> {
+    event.find_text("origin/time/value").or(event.find_text("pick/time/value")).or(event.child_text("originReference"))
+}
+
+fn label_and_comment(event: &Element) -> (Option<Label>, String) {
+    let mut label = None;
+    let mut remarks = Vec::new();
+    for comment in event.children("comment") {
+        let Some(text) = comment.child_text("text") else { continue };
+        match text.strip_prefix(LABEL_MARK).and_then(|name| name.parse().ok()) {
+            _ if is_remark(comment) => remarks.push(text),
+            Some(found) => label = Some(found),
+            None if text.starts_with(NOTES_MARK) => {}
+            None => remarks.push(text),
+        }
+    }
+    (label, remarks.join("\n"))
+}
+
+/// Makes an event's references hold, and chooses what it prefers where the file did not.
+pub fn settle(event: &mut Event, notes: &EventNotes, report: &mut Report) {
+    let mut seen = HashSet::new();
+    let listed = event.picks.len();
+    event.picks.retain(|pick| seen.insert(pick.id.clone()));
+    report.dropped(listed - event.picks.len(), "picks that repeat an identifier");
+    let phases: HashMap<&Id, Phase> = event.picks.iter().map(|pick| (&pick.id, pick.phase)).collect();
+    let mut named = HashMap::new();
+    for origin in &mut event.origins {
+        let listed = origin.arrivals.len();
+        origin.arrivals.retain(|arrival| phases.contains_key(&arrival.pick));
+        report.dropped(listed - origin.arrivals.len(), "arrivals whose pick the file lacks");
+        for arrival in origin.arrivals.iter().filter(|arrival| phases[&arrival.pick].0.is_empty()) {
+            named.insert(arrival.pick.clone(), arrival.phase);
+        }
+    }
+    for pick in &mut event.picks {
+        pick.phase = named.get(&pick.id).copied().unwrap_or(pick.phase);
+    }
+    if event.origins.iter().all(|origin| origin.created.is_some()) {
+        event.origins.sort_by_key(|origin| origin.created);
+    }
+    event.preferred_origin = event.origin().map(|origin| origin.id.clone());
+    event.preferred_mechanism = event.mechanism().map(|mechanism| mechanism.id.clone());
+    if event.magnitude().is_none() {
+        let of_origin = event.magnitudes.iter().find(|magnitude| magnitude.origin == event.preferred_origin);
+        let chosen = of_origin.or(event.magnitudes.first()).filter(|_| !notes.no_preferred_magnitude);
+        event.preferred_magnitude = chosen.map(|magnitude| magnitude.id.clone());
+    }
+}

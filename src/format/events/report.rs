@@ -1,0 +1,59 @@
+//! The account of what a reader or a writer had to leave out.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use crate::model::{Outcome, Problem};
+
+/// Faults are told one by one with their line. What merely has no place is counted and told in one line.
+pub struct Report {
+    name: String,
+    problems: Vec<Problem>,
+    dropped: BTreeMap<String, usize>,
+}
+
+/// Beyond this many kinds of dropped things, the rest are counted together.
+const MOST_KINDS: usize = 40;
+
+impl Report {
+    /// `name` is the file being read or the format being written.
+    pub fn new(name: impl Display) -> Report {
+        Report { name: name.to_string(), problems: Vec::new(), dropped: BTreeMap::new() }
+    }
+
+    pub fn at_line(&self, line: usize, cause: impl Display) -> Problem {
+        Problem::new(format_args!("{} line {line}", self.name), cause)
+    }
+
+    pub fn fault(&mut self, line: usize, cause: impl Display) {
+        self.problems.push(self.at_line(line, cause));
+    }
+
+    pub fn remark(&mut self, cause: impl Display) {
+        self.problems.push(Problem::new(&self.name, cause));
+    }
+
+    /// The value, or else nothing and a problem to tell.
+    pub fn keep<T>(&mut self, result: Result<T, Problem>) -> Option<T> {
+        result.map_err(|problem| self.problems.push(problem)).ok()
+    }
+
+    /// `what` is plural: `amplitudes`.
+    pub fn dropped(&mut self, count: usize, what: &str) {
+        if let Some(total) = self.dropped.get_mut(what) {
+            *total += count;
+        } else if count > 0 {
+            let what = if self.dropped.len() < MOST_KINDS { what } else { "other items" };
+            *self.dropped.entry(what.to_owned()).or_default() += count;
+        }
+    }
+
+    /// The counts come first, since only so many problems are shown.
+    pub fn finish<T>(mut self, value: T) -> Outcome<T> {
+        if !self.dropped.is_empty() {
+            let counts: Vec<String> = self.dropped.iter().map(|(what, count)| format!("{what} ({count})")).collect();
+            self.problems.insert(0, Problem::new(&self.name, format_args!("left out: {}", counts.join(", "))));
+        }
+        Outcome { value, problems: self.problems }
+    }
+}

@@ -1,0 +1,287 @@
+//! A row for each event.
+
+use std::collections::HashMap;
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::{cell, write_csv};
+use crate::format::events::words::{self, decimal, or_empty};
+use crate::format::events::{Report, identity};
+use crate::format::table::{Column, DateOptions, Row, Table, names};
+use crate::model::{
+    Ellipse, Errors, Event, Fixed, Hypocentre, Id, Magnitude, Mechanism, Origin, Outcome, Plane, Problem, Quality,
+    Score, Time,
+};
+
+pub const REQUIRED: &[&[&str]] = &[names::LATITUDE, names::LONGITUDE];
+
+/// What a column means.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Field {
+    Id,
+    Latitude,
+    Longitude,
+    DepthKm,
+    DepthM,
+    DepthFixed,
+    Magnitude,
+    MagnitudeType,
+    MagnitudeCode,
+    MagnitudeAuthor,
+    SemiMajor,
+    SemiMinor,
+    Azimuth,
+    DepthError,
+    Rms,
+    Gap,
+    Phases,
+    Stations,
+    Score,
+    Label,
+    Type,
+    Region,
+    Agency,
+    Author,
+    Analyst,
+    Comment,
+    Strike,
+    Dip,
+    Rake,
+}
+
+#[rustfmt::skip]
+const NAMES: &[(Field, &[&str])] = &[
+    (Field::Id, names::EVENT),
+    (Field::Id, &["eventid", "id", "public_id"]),
+    (Field::Latitude, names::LATITUDE),
+    (Field::Longitude, names::LONGITUDE),
+    (Field::DepthKm, names::DEPTH_KM),
+    (Field::DepthM, &["depth_m", "profundidade_m", "profundidad_m", "prof_m"]),
+    (Field::DepthFixed, &["depth_fixed"]),
+    (Field::Magnitude, names::MAGNITUDE),
+    (Field::MagnitudeType, &[
+        "magnitude_type", "mag_type", "tipo_mag", "tipo_magnitude", "tipo_de_magnitude", "tipo_magnitud",
+        "tipo_de_magnitud", "escala",
+    ]),
+    (Field::MagnitudeCode, &["tm"]),
+    (Field::MagnitudeAuthor, &["mag_author", "mag_source"]),
+    (Field::SemiMajor, &["semi_major_km", "horizontal_error", "err_km", "error_km", "erro_km", "erh"]),
+    (Field::SemiMinor, &["semi_minor_km"]),
+    (Field::Azimuth, &["major_azimuth_deg"]),
+    (Field::DepthError, &["depth_error_km", "depth_error", "erz"]),
+    (Field::Rms, &["rms_s", "rms"]),
+    (Field::Gap, &["gap_deg", "gap", "azimuthal_gap"]),
+    (Field::Phases, &["phases", "used_phases", "nph", "fases"]),
+    (Field::Stations, &["stations", "used_stations", "nst", "estacoes", "estaciones"]),
+    (Field::Score, &["score"]),
+    (Field::Label, &["label", "rotulo", "etiqueta"]),
+    (Field::Type, &["event_type", "type", "tipo_de_evento", "tipo_evento", "tipo"]),
+    (Field::Region, &[
+        "region", "event_location_name", "place", "regiao", "localities", "locality", "localidade", "localidad",
+        "localizacao", "localizacion", "local", "lugar", "municipio",
+    ]),
+    (Field::Agency, &["agency", "contributor", "location_source", "agencia"]),
+    (Field::Author, &["author", "autor"]),
+    (Field::Analyst, &["analyst", "analista"]),
+    (Field::Comment, &[
+        "comment", "comments", "source_comments", "remarks", "notes", "comentario", "comentarios", "observacao",
+        "observacoes", "observaciones",
+    ]),
+    (Field::Strike, &["strike"]),
+    (Field::Dip, &["dip"]),
+    (Field::Rake, &["rake"]),
+];
+
+/// Tables without a `magnitude` column may name one after its scale.
+const SCALES: [&str; 7] = ["Mw", "ML", "MLv", "mR", "mb", "Ms", "Md"];
+
+struct Layout {
+    columns: HashMap<Field, Column>,
+    scales: Vec<(&'static str, Column)>,
+    latitude: Column,
+    longitude: Column,
+}
+
+/// One row being read. A faulty cell that the event can do without costs only itself.
+struct Cells<'a> {
+    layout: &'a Layout,
+    row: Row<'a>,
+    report: &'a mut Report,
+}
+
+/// Reads FDSN text as well.
+pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec<Event>>> {
+    let table = Table::parse(bytes, name, REQUIRED)?;
+    let found = NAMES.iter().rev().filter_map(|&(field, names)| Some((field, table.column(names)?)));
+    let general_magnitude = table.column(&["magnitude", "magnitud", "mag"]);
+    let scales = SCALES.into_iter().filter(|_| general_magnitude.is_none());
+    let layout = Layout {
+        columns: found.collect(),
+        scales: scales.filter_map(|scale| Some((scale, table.column(&[scale])?))).collect(),
+        latitude: table.require(names::LATITUDE)?,
+        longitude: table.require(names::LONGITUDE)?,
+    };
+    let mut report = Report::new(name);
+    let mut events = Vec::new();
+    let mut repeats: HashMap<Id, usize> = HashMap::new();
+    let rows = table.rows();
+    for (&row, time) in rows.iter().zip(table.times(dates)?) {
+        let event = time.and_then(|time| Cells { layout: &layout, row, report: &mut report }.event(time, &mut repeats));
+        events.extend(report.keep(event));
+    }
+    report.dropped(rows.len() - events.len(), "rows that could not be read");
+    Ok(report.finish(events))
+}
+
+impl Cells<'_> {
+    fn text(&self, field: Field) -> &str {
+        self.row.text(self.layout.columns.get(&field).copied())
+    }
+
+    fn number(&mut self, field: Field) -> Option<f64> {
+        self.report.keep(self.row.optional_number(self.layout.columns.get(&field).copied())).flatten()
+    }
+
+    fn event(&mut self, time: Time, repeats: &mut HashMap<Id, usize>) -> Result<Event, Problem> {
+        let mut origin = self.origin(time)?;
+        let id = match self.text(Field::Id) {
+            "" => identity::event_id(&origin.hypocentre, repeats),
+            given => Id::new(given),
+        };
+        origin.id = identity::origin_id(&id, &origin.hypocentre);
+        let magnitudes = self.magnitudes(&origin.id);
+        let mechanisms: Vec<Mechanism> = self.mechanism(&origin.id).into_iter().collect();
+        let label = Some(self.text(Field::Label)).filter(|text| !text.is_empty()).map(str::parse);
+        self.report.dropped(usize::from(matches!(label, Some(Err(_)))), "labels other than good, poor and noise");
+        Ok(Event {
+            preferred_origin: Some(origin.id.clone()),
+            preferred_magnitude: magnitudes.first().map(|magnitude| magnitude.id.clone()),
+            preferred_mechanism: mechanisms.first().map(|mechanism| mechanism.id.clone()),
+            origins: vec![origin],
+            label: label.and_then(Result::ok),
+            event_type: words::event_type(self.text(Field::Type)),
+            region: self.text(Field::Region).to_owned(),
+            comment: self.text(Field::Comment).to_owned(),
+            analyst: self.text(Field::Analyst).to_owned(),
+            id,
+            magnitudes,
+            mechanisms,
+            ..Event::default()
+        })
+    }
+
+    fn origin(&mut self, time: Time) -> Result<Origin, Problem> {
+        let point = self.row.point(self.layout.latitude, self.layout.longitude)?;
+        let depth_km = self.number(Field::DepthKm).or_else(|| Some(self.number(Field::DepthM)? / 1000.0));
+        let depth_km = depth_km.map(words::depth_km).transpose().map_err(|cause| self.row.problem(cause))?;
+        // Catalogs with coded magnitude types write a depth of zero for "not known".
+        let is_coded = self.layout.columns.contains_key(&Field::MagnitudeCode);
+        let ellipse = self.number(Field::SemiMajor).filter(|&km| km > 0.0).map(|semi_major_km| Ellipse {
+            semi_major_km,
+            semi_minor_km: self.number(Field::SemiMinor).unwrap_or(semi_major_km),
+            azimuth_deg: self.number(Field::Azimuth).unwrap_or(0.0),
+        });
+        Ok(Origin {
+            hypocentre: Hypocentre { time, point, depth_km: depth_km.unwrap_or(0.0) },
+            depth_unknown: depth_km.is_none_or(|depth| is_coded && depth == 0.0),
+            fixed: Fixed { depth: is_true(self.text(Field::DepthFixed)), ..Fixed::default() },
+            errors: Errors { ellipse, depth_km: self.number(Field::DepthError), ..Errors::default() },
+            quality: Quality {
+                rms_s: self.number(Field::Rms),
+                gap_deg: self.number(Field::Gap),
+                used_phases: self.number(Field::Phases).map(words::count),
+                used_stations: self.number(Field::Stations).map(words::count),
+                ..Quality::default()
+            },
+            score: self.number(Field::Score).map(|value| Score { value, ..Score::default() }),
+            author: self.text(Field::Author).to_owned(),
+            agency: self.text(Field::Agency).to_owned(),
+            ..Origin::default()
+        })
+    }
+
+    fn magnitudes(&mut self, origin: &Id) -> Vec<Magnitude> {
+        let mut found = Vec::new();
+        if self.layout.scales.is_empty() {
+            found.extend(
+                self.number(Field::Magnitude).and_then(|value| Some((self.magnitude_type()?.to_owned(), value))),
+            );
+        } else {
+            for &(scale, column) in &self.layout.scales {
+                let value = self.report.keep(self.row.optional_number(column)).flatten();
+                found.extend(value.map(|value| (scale.to_owned(), value)));
+            }
+        }
+        let author = self.text(Field::MagnitudeAuthor);
+        found.into_iter().map(|(kind, value)| identity::magnitude(origin, &kind, value, author)).collect()
+    }
+
+    /// The codes are those of the Brazilian catalogs, where -1 says that the magnitude's cell means nothing.
+    fn magnitude_type(&self) -> Option<&str> {
+        match (self.text(Field::MagnitudeType), self.text(Field::MagnitudeCode)) {
+            ("", "-1") => None,
+            ("", "0") => Some("mb"),
+            ("", "1") => Some("mR"),
+            ("", "" | "2" | "3" | "4" | "5") => Some("M"),
+            ("", named) | (named, _) => Some(named),
+        }
+    }
+
+    fn mechanism(&mut self, origin: &Id) -> Option<Mechanism> {
+        let plane = Plane {
+            strike: self.number(Field::Strike)?,
+            dip: self.number(Field::Dip)?,
+            rake: self.number(Field::Rake)?,
+        };
+        Some(identity::mechanism(origin, plane))
+    }
+}
+
+fn is_true(text: &str) -> bool {
+    ["true", "1", "yes", "sim", "verdadeiro", "verdadero"].iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+#[rustfmt::skip]
+const WRITTEN: [&str; 26] = [
+    "event", "time", "latitude", "longitude", "depth_km", "magnitude", "magnitude_type", "label", "event_type", "score",
+    "phases", "stations", "rms_s", "gap_deg", "depth_fixed", "semi_major_km", "semi_minor_km", "major_azimuth_deg",
+    "depth_error_km", "strike", "dip", "rake", "region", "agency", "analyst", "comment",
+];
+
+pub fn write(events: &[Event], output: &mut dyn Write) -> Result<()> {
+    write_csv(WRITTEN, events.iter().filter_map(|event| Some(row(event, event.origin()?))), output)
+}
+
+fn row(event: &Event, origin: &Origin) -> [String; 26] {
+    let Origin { hypocentre, quality, errors, .. } = origin;
+    let plane = event.mechanism().map(|mechanism| mechanism.plane);
+    [
+        cell(&event.id),
+        hypocentre.time.iso(6),
+        decimal(hypocentre.point.latitude, 6),
+        decimal(hypocentre.point.longitude, 6),
+        decimal(words::known_depth_km(origin), 3),
+        decimal(event.magnitude().map(|magnitude| magnitude.value), 2),
+        or_empty(event.magnitude().map(|magnitude| cell(&magnitude.kind))),
+        or_empty(event.label),
+        or_empty(event.event_type.as_ref().map(cell)),
+        decimal(event.score().map(|score| score.value), 4),
+        or_empty(quality.used_phases),
+        or_empty(quality.used_stations),
+        decimal(quality.rms_s, 3),
+        decimal(quality.gap_deg, 1),
+        origin.fixed.depth.to_string(),
+        decimal(errors.ellipse.map(|ellipse| ellipse.semi_major_km), 3),
+        decimal(errors.ellipse.map(|ellipse| ellipse.semi_minor_km), 3),
+        decimal(errors.ellipse.map(|ellipse| ellipse.azimuth_deg), 1),
+        decimal(errors.depth_km, 3),
+        decimal(plane.map(|plane| plane.strike), 1),
+        decimal(plane.map(|plane| plane.dip), 1),
+        decimal(plane.map(|plane| plane.rake), 1),
+        cell(&event.region),
+        cell(&origin.agency),
+        cell(&event.analyst),
+        cell(&event.comment),
+    ]
+}
