@@ -1,7 +1,31 @@
 //! From picks to a hypocentre with its errors.
 
-use crate::earth::{Ray, TravelTimes};
-use crate::model::{Hypocentre, Inventory, Origin, PerStation, Phase, Pick, Point, SiteSettings, Station, Time};
+mod confidence;
+mod covariance;
+mod descent;
+mod readings;
+mod receiver;
+mod report;
+mod search;
+mod settings;
+mod solve;
+#[cfg(test)]
+pub mod tests;
+
+use anyhow::{Result, ensure};
+
+pub use descent::NormalEquations;
+use descent::{Freedom, Inversion};
+pub use readings::gradient;
+use readings::{Reading, Trial};
+pub use receiver::{Receiver, SourceEnd};
+use report::Ledger;
+pub use settings::LocatorSettings;
+use solve::Task;
+
+use crate::earth::geodesy::Position;
+use crate::earth::{Ray, Route, TravelTimes};
+use crate::model::{Fixed, Hypocentre, Inventory, Origin, PerStation, Phase, Pick, Point, SiteSettings, Station, Time};
 
 /// A pick as the locator should take it.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +58,8 @@ pub struct Constraints {
     pub max_depth_km: Option<f64>,
     pub epicentre: Option<Point>,
     pub time: Option<Time>,
-    /// Descend from here only, without the global search: the fast way for the associator.
+    /// Descend from here only: the fast way for the associator. It has no global search, no warning of a second
+    /// solution and only rough errors, so an origin that is to be stored should be located without it.
     pub start: Option<Hypocentre>,
 }
 
@@ -49,36 +74,85 @@ pub struct Locator<'a> {
 impl Locator<'_> {
     /// An automatic origin with one arrival for each observation, in their order, and an identifier
     /// derived from its content. A pick at an unknown station gives an unused arrival and a warning.
-    pub fn locate(&self, observations: &[Observation<'_>], constraints: &Constraints) -> anyhow::Result<Origin> {
-        todo!()
+    ///
+    /// An outlier stays `used`, so that the next relocation judges it afresh, but counts in none of the quality figures.
+    pub fn locate(&self, observations: &[Observation<'_>], constraints: &Constraints) -> Result<Origin> {
+        let ledger = Ledger::new(self, observations);
+        let readings = ledger.used();
+        let task =
+            self.task(&readings, constraints, ledger.reference).map_err(|error| match ledger.warnings.first() {
+                Some(warning) => anyhow::anyhow!("{error} ({warning})"),
+                None => error,
+            })?;
+        let (solution, warnings) =
+            if constraints.start.is_some() { (task.descend(), Vec::new()) } else { task.search() };
+        let hypocentre = Hypocentre {
+            time: constraints.time.unwrap_or_else(|| ledger.reference.plus_seconds(solution.trial.time_s).rounded(6)),
+            point: constraints.epicentre.unwrap_or_else(|| solution.trial.position.point()),
+            depth_km: solution.trial.depth_km,
+        };
+        let (fixed, errors) = (solution.freedom.fixed, solution.errors);
+        Ok(ledger.complete(Origin { hypocentre, fixed, errors, warnings, ..Origin::default() }, &solution.trusted))
     }
 
     /// The origin that these observations make at a given hypocentre, which does not move.
     pub fn evaluate(&self, observations: &[Observation<'_>], hypocentre: Hypocentre) -> Origin {
-        todo!()
+        let ledger = Ledger::new(self, observations);
+        let (used, fixed) = (ledger.used(), Fixed { depth: true, epicentre: true, time: true });
+        ledger.complete(Origin { hypocentre, fixed, ..Origin::default() }, &used)
     }
 
     /// The ray of a phase to a station, with its elevation and corrections in the time.
     pub fn predict(&self, hypocentre: &Hypocentre, station: &Station, phase: Phase) -> Option<Ray> {
-        todo!()
+        let (position, receiver) = (Position::new(hypocentre.point), self.receiver(station));
+        let source = self.source_end(position, hypocentre.depth_km);
+        let timing = self.timing(source, &receiver, position.distance_km(receiver.position), Route::of(phase)?)?;
+        Some(timing.ray(hypocentre.depth_km))
+    }
+
+    fn task<'a>(&'a self, readings: &'a [Reading], constraints: &Constraints, reference: Time) -> Result<Task<'a>> {
+        let Constraints { depth, max_depth_km, epicentre, time, start } = *constraints;
+        let freedom = Freedom {
+            fixed: Fixed {
+                depth: matches!(depth, Depth::Fixed(_)),
+                epicentre: epicentre.is_some(),
+                time: time.is_some(),
+            },
+            min_depth_km: self.settings.min_depth_km,
+            max_depth_km: max_depth_km.map_or(self.settings.max_depth_km, |most| most.min(self.settings.max_depth_km)),
+        };
+        require_enough(readings, freedom.with_depth_fixed(depth != Depth::Free))?;
+        let default_depth_km = freedom.clamp(self.settings.default_depth_km);
+        let unplaced = Trial { position: readings[0].receiver.position, depth_km: default_depth_km, time_s: 0.0 };
+        let start = start.map_or(unplaced, |start| Trial::of(&start, reference));
+        let seed = Trial {
+            position: epicentre.map_or(start.position, Position::new),
+            depth_km: if let Depth::Fixed(depth_km) = depth { depth_km } else { freedom.clamp(start.depth_km) },
+            time_s: time.map_or(start.time_s, |time| time.seconds_since(reference)),
+        };
+        let deepest = TravelTimes::DEEPEST_SOURCE_KM;
+        ensure!((-10.0..=deepest).contains(&seed.depth_km), "a depth must be from -10 to {deepest} km");
+        let inversion = Inversion { locator: self, readings, freedom };
+        Ok(Task { inversion, seed, default_depth_km: (depth == Depth::Auto).then_some(default_depth_km) })
     }
 }
 
-/// The `[locator]` settings.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct LocatorSettings {}
+fn require_enough(readings: &[Reading], freedom: Freedom) -> Result<()> {
+    let (needed, count) = (freedom.unknowns().max(1), readings.len());
+    ensure!(count >= needed, "locating needs at least {needed} used picks, but there are {count}");
+    ensure!(
+        freedom.fixed.epicentre || readings.iter().any(|reading| reading.station != readings[0].station),
+        "locating needs picks at two stations or more, or a fixed epicentre"
+    );
+    Ok(())
+}
 
-impl LocatorSettings {
-    /// Every key with its meaning, for `abalo config` and the manual.
-    pub const HELP: &[(&str, &str)] = &[];
-
-    pub fn for_profile(profile: crate::model::Profile) -> LocatorSettings {
-        LocatorSettings {}
+/// The middle value; not a number if there is none.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    let count = values.len();
+    if count == 0 {
+        return f64::NAN;
     }
-
-    /// Refuses values that make no sense, naming the key.
-    pub fn check(&self) -> anyhow::Result<()> {
-        Ok(())
-    }
+    let (lower, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+    if count % 2 == 1 { middle } else { 0.5 * (middle + lower.iter().copied().fold(f64::MIN, f64::max)) }
 }

@@ -109,6 +109,20 @@ impl Route {
         self.wave
     }
 
+    pub fn is_head_wave(self) -> bool {
+        self.family == Some(Family::HeadWave)
+    }
+
+    /// Whether it is one of the named phases of the crust and the Moho.
+    pub fn is_regional(self) -> bool {
+        matches!(self.family, None | Some(Family::UpperCrust | Family::LowerCrust | Family::HeadWave))
+    }
+
+    /// Whether its name follows the source's place, as that of the first arrival does.
+    pub fn is_renamable(self) -> bool {
+        self.is_regional() || self.family == Some(Family::Direct)
+    }
+
     pub fn is_depth_phase(self) -> bool {
         matches!(self.family, Some(Family::ReflectedP | Family::ReflectedS))
     }
