@@ -24,6 +24,16 @@ impl Station {
     pub fn new(id: StationId, point: Point, elevation_m: f64) -> Station {
         Station { id, point, elevation_m, epoch: Span::ALL, name: String::new(), channels: Vec::new() }
     }
+
+    /// A station of a response file without coordinates. It never enters an `Inventory`, but its channels may.
+    pub fn unplaced(channel: Channel) -> Station {
+        let station = Station::new(channel.stream.station_id(), Point::new(f64::NAN, f64::NAN), 0.0);
+        Station { epoch: channel.epoch, channels: vec![channel], ..station }
+    }
+
+    pub fn has_position(&self) -> bool {
+        self.point.latitude.is_finite()
+    }
 }
 
 /// One epoch of a channel.
@@ -50,7 +60,7 @@ pub struct Inventory {
 impl Inventory {
     pub fn new(stations: impl IntoIterator<Item = Station>) -> Inventory {
         let mut epochs: BTreeMap<Code, Vec<Station>> = BTreeMap::new();
-        for station in stations {
+        for station in stations.into_iter().filter(Station::has_position) {
             epochs.entry(station.id.station).or_default().push(station);
         }
         Inventory { epochs }

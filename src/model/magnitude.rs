@@ -41,8 +41,26 @@ pub enum LeftOut {
     NoData,
     NoResponse,
     UnknownUnit,
+    /// A station without a pick that disagrees with those that have one, as a burst of noise would.
+    Outlier,
     /// By the analyst, the settings or the agency that it came from.
     SwitchedOff,
+}
+
+impl std::fmt::Display for LeftOut {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(match self {
+            LeftOut::Clipped => "clipped",
+            LeftOut::LowSnr => "low SNR",
+            LeftOut::OutOfRange => "out of range",
+            LeftOut::Gap => "gap",
+            LeftOut::NoData => "no data",
+            LeftOut::NoResponse => "no response",
+            LeftOut::UnknownUnit => "unknown unit",
+            LeftOut::Outlier => "outlier",
+            LeftOut::SwitchedOff => "switched off",
+        })
+    }
 }
 
 /// A peak or a duration read from a trace.
@@ -62,5 +80,6 @@ pub struct Amplitude {
     /// Of the peak, or of the coda's end.
     pub time: Option<Time>,
     pub window: Option<Span>,
+    /// A manual reading is kept through relocations, and counts even if it is weak or clipped.
     pub mode: Mode,
 }

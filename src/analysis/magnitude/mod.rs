@@ -1,20 +1,17 @@
 //! Local, regional and duration magnitudes.
 
-/// The `[magnitude]` settings.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct MagnitudeSettings {}
+mod coda;
+mod peak;
+mod reading;
+mod scale;
+mod settings;
+mod site;
+mod survey;
+#[cfg(test)]
+mod tests;
 
-impl MagnitudeSettings {
-    /// Every key with its meaning, for `abalo config` and the manual.
-    pub const HELP: &[(&str, &str)] = &[];
-
-    pub fn for_profile(profile: crate::model::Profile) -> MagnitudeSettings {
-        MagnitudeSettings {}
-    }
-
-    /// Refuses values that make no sense, naming the key.
-    pub fn check(&self) -> anyhow::Result<()> {
-        Ok(())
-    }
-}
+pub use reading::{Edit, Reading, Recording, Remembered};
+pub use scale::Scale;
+pub use settings::MagnitudeSettings;
+pub use site::Site;
+pub use survey::{Estimate, Survey, prefer};

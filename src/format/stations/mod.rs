@@ -8,6 +8,7 @@ mod stationxml_writer;
 
 use anyhow::{Result, bail};
 
+use super::table::DateOptions;
 use super::xml;
 use crate::model::{Outcome, Station};
 
@@ -26,10 +27,15 @@ pub fn recognise(head: &[u8]) -> Option<&'static str> {
 
 /// Reads any station format; `name` is for messages.
 pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Station>>> {
+    read_dated(bytes, name, &DateOptions::default())
+}
+
+/// As `read`, with what the user has settled about the dates of a table.
+pub fn read_dated(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec<Station>>> {
     let mut outcome = match xml::root_name(bytes).as_deref() {
         Some("FDSNStationXML") => stationxml::read(&xml::parse(bytes, name)?, name),
         Some(other) => bail!("{name} is XML, but <{other}> is not StationXML or a SeisComP inventory"),
-        None => list::read(bytes, name, &Default::default())?,
+        None => list::read(bytes, name, dates)?,
     };
     if outcome.value.is_empty() && !outcome.problems.is_empty() {
         bail!("{}; no station of this file can be read", outcome.problems.swap_remove(0));

@@ -1,0 +1,1 @@
+//! Magnitudes of records whose size is known.

@@ -1,0 +1,150 @@
+//! From an event's waveforms to its magnitudes.
+
+mod stations;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::analysis::magnitude::{Estimate, MagnitudeSettings, Reading, Recording, Remembered, Scale, Survey};
+use crate::model::{Event, LeftOut, Outcome, Problem, Span, StreamId, Time, Trace};
+use crate::workspace::Workspace;
+use stations::Candidate;
+
+/// Adds the magnitudes of the event's preferred origin and prefers one. Stations that an analyst switched
+/// off, windows that they moved and the type that they preferred carry over from the earlier origin.
+pub fn measure(event: &mut Event, workspace: &Workspace) -> Vec<Problem> {
+    let Outcome { value, problems } = take_readings(event, workspace, false);
+    value.store(event, &workspace.settings.magnitude.default);
+    problems
+}
+
+/// The readings that `measure` would take, with the records that they are read on.
+pub fn survey(event: &Event, workspace: &Workspace) -> Outcome<Survey> {
+    take_readings(event, workspace, true)
+}
+
+/// The time up to which `measure` reads. Before a live feed has reached it, magnitudes are provisional.
+pub fn complete_at(event: &Event, workspace: &Workspace) -> Option<Time> {
+    let memory = Memory::of(event);
+    requests(&stations::candidates(event, workspace, &memory), 0, workspace, &memory)
+        .iter()
+        .map(|request| request.span.end)
+        .max()
+}
+
+/// What the event already says of each channel.
+struct Memory(BTreeMap<(Scale, StreamId), Remembered>);
+
+impl Memory {
+    fn of(event: &Event) -> Memory {
+        let of_scale = |scale| Remembered::all(event, scale).map(move |(stream, known)| ((scale, stream), known));
+        Memory(Scale::ALL.into_iter().flat_map(of_scale).collect())
+    }
+
+    fn get(&self, scale: Scale, stream: StreamId) -> Remembered {
+        self.0.get(&(scale, stream)).cloned().unwrap_or_default()
+    }
+}
+
+/// One channel to read, for all the scales that use it.
+struct Request<'a> {
+    station: &'a Candidate,
+    stream: StreamId,
+    scales: Vec<Scale>,
+    /// Empty if it is out of every range.
+    span: Span,
+}
+
+fn take_readings(event: &Event, workspace: &Workspace, keeps_records: bool) -> Outcome<Survey> {
+    let Some(origin) = event.origin() else { return Outcome::default() };
+    let memory = Memory::of(event);
+    let stations = stations::candidates(event, workspace, &memory);
+    let mut problems = Vec::new();
+    let mut read =
+        |requests: &[Request<'_>]| read(requests, workspace, &memory, keeps_records).collect_into(&mut problems);
+    let mut readings = read(&requests(&stations, 0, workspace, &memory));
+
+    // Where the first sensor fails a scale, another at the station may serve, such as an accelerometer.
+    let mut second = requests(&stations, 1, workspace, &memory);
+    for request in &mut second {
+        request.scales.retain(|&scale| {
+            has_failed(&readings, scale, request.stream) || memory.get(scale, request.stream).manual().is_some()
+        });
+    }
+    second.retain(|request| !request.scales.is_empty());
+    readings.extend(read(&second).into_iter().filter(|reading| reading.value.is_some()));
+
+    let settings = &workspace.settings.magnitude.default;
+    let estimates = settings.types.iter().map(|&scale| {
+        Estimate::new(scale, readings.extract_if(.., |reading| reading.scale == scale).collect(), settings)
+    });
+    Outcome { value: Survey { origin: origin.id.clone(), estimates: estimates.collect() }, problems }
+}
+
+fn has_failed(readings: &[Reading], scale: Scale, stream: StreamId) -> bool {
+    let own = || {
+        readings.iter().filter(|reading| reading.scale == scale && reading.stream.station_id() == stream.station_id())
+    };
+    let is_fault =
+        |reading: &Reading| matches!(reading.left_out, Some(LeftOut::Clipped | LeftOut::Gap | LeftOut::NoData));
+    own().all(|reading| reading.used().is_none()) && own().any(is_fault)
+}
+
+/// For the sensor of that rank at each station.
+fn requests<'a>(stations: &'a [Candidate], rank: usize, workspace: &Workspace, memory: &Memory) -> Vec<Request<'a>> {
+    let mut requests = Vec::new();
+    for station in stations {
+        let settings = workspace.settings.magnitude.get(station.id);
+        for channel in station.sensors.get(rank).into_iter().flatten() {
+            let serves =
+                |scale: &Scale| (*scale == Scale::Ml) != channel.is_vertical && station.is_wanted_for(*scale, settings);
+            let scales: Vec<Scale> = settings.types.iter().copied().filter(serves).collect();
+            let spans =
+                scales.iter().filter_map(|&scale| span(station, scale, &memory.get(scale, channel.stream), settings));
+            let span = spans.reduce(Span::hull).unwrap_or_default();
+            requests.push(Request { station, stream: channel.stream, scales, span });
+        }
+    }
+    requests
+}
+
+fn span(station: &Candidate, scale: Scale, remembered: &Remembered, settings: &MagnitudeSettings) -> Option<Span> {
+    let site = &station.site;
+    let window = remembered.manual().and_then(|manual| manual.window).unwrap_or_else(|| site.window(scale, settings));
+    scale.reaches(site.distance_km, site.source.depth_km, settings).then(|| site.span(window))
+}
+
+fn read(
+    requests: &[Request<'_>],
+    workspace: &Workspace,
+    memory: &Memory,
+    keeps_records: bool,
+) -> Outcome<Vec<Reading>> {
+    let windows: Vec<(StreamId, Span)> = requests
+        .iter()
+        .filter(|request| request.span.seconds() > 0.0)
+        .map(|request| (request.stream, request.span))
+        .collect();
+    let Outcome { value: traces, problems } = workspace.waveforms.read_many(&windows);
+    let mut segments: BTreeMap<StreamId, Vec<Trace>> = BTreeMap::new();
+    for trace in traces {
+        segments.entry(trace.stream).or_default().push(trace);
+    }
+    let readings = requests.par_iter().flat_map_iter(|request| {
+        let Request { station, stream, .. } = *request;
+        let segments = segments.get(&stream).map_or(&[][..], Vec::as_slice);
+        let channel = workspace.inventory.channel(&stream, station.site.p, segments.first().map(|trace| trace.rate_hz));
+        let recording =
+            Recording { stream, segments, response: channel.and_then(|channel| channel.response.as_deref()) };
+        let settings = workspace.settings.magnitude.get(station.id);
+        request.scales.iter().map(move |&scale| {
+            let mut reading = Reading::take(scale, &station.site, recording, &memory.get(scale, stream), settings);
+            reading.record.take_if(|_| !keeps_records);
+            reading
+        })
+    });
+    Outcome { value: readings.collect(), problems }
+}

@@ -1,0 +1,141 @@
+//! Which stations and sensors an origin's magnitudes are read on.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Memory;
+use crate::analysis::magnitude::{MagnitudeSettings, Scale, Site};
+use crate::earth::geodesy;
+use crate::model::{Event, Inventory, Origin, Pick, Span, Station, StationId, StreamId, Time, Wave};
+use crate::workspace::Workspace;
+
+/// P reaches the farthest station that any scale is meant for within this time.
+const ARRIVALS_WITHIN_S: f64 = 300.0;
+/// A station without a pick is tried up to this many times the distance of the farthest with one.
+/// Beyond, what rises above the noise is more often noise.
+const UNPICKED_REACH: f64 = 2.0;
+
+pub struct Candidate {
+    pub id: StationId,
+    pub site: Site,
+    /// The channels of each sensor, the best sensor first.
+    pub sensors: Vec<Vec<Component>>,
+    /// An analyst has switched or moved one of its readings.
+    is_edited: bool,
+}
+
+pub struct Component {
+    pub stream: StreamId,
+    pub is_vertical: bool,
+}
+
+impl Candidate {
+    /// A station with a pick is listed even out of range, so that the analyst sees why it does not count.
+    pub fn is_wanted_for(&self, scale: Scale, settings: &MagnitudeSettings) -> bool {
+        self.site.pick.is_some()
+            || self.is_edited
+            || scale.reaches(self.site.distance_km, self.site.source.depth_km, settings)
+    }
+}
+
+/// The stations with a pick, and the nearest without one.
+pub fn candidates(event: &Event, workspace: &Workspace, memory: &Memory) -> Vec<Candidate> {
+    let Some(origin) = event.origin() else { return Vec::new() };
+    let time = origin.hypocentre.time;
+    let station_of = |stream: &StreamId| workspace.inventory.station(stream.station_id(), time);
+    let mut picks: BTreeMap<StationId, Vec<(Wave, &Pick)>> = BTreeMap::new();
+    for arrival in origin.arrivals.iter().filter(|arrival| arrival.used && !arrival.outlier) {
+        let Some(pick) = event.pick(&arrival.pick) else { continue };
+        if let Some((station, wave)) = station_of(&pick.stream).zip(arrival.phase.wave().or(pick.phase.wave())) {
+            picks.entry(station.id).or_default().push((wave, pick));
+        }
+    }
+    let recorded: BTreeSet<StreamId> =
+        workspace.waveforms.streams(Span::around(time, 0.0, ARRIVALS_WITHIN_S)).into_iter().collect();
+    let mut streams: BTreeMap<StationId, (&Station, BTreeSet<StreamId>)> = BTreeMap::new();
+    for stream in recorded.iter().chain(memory.0.keys().map(|(_, stream)| stream)) {
+        if let Some(station) = station_of(stream).filter(|station| workspace.settings.magnitude.get(station.id).enabled)
+        {
+            streams.entry(station.id).or_insert((station, BTreeSet::new())).1.insert(*stream);
+        }
+    }
+    let edited: BTreeSet<StationId> = (memory.0.iter())
+        .filter(|(_, remembered)| remembered.switched_off || remembered.manual().is_some())
+        .filter_map(|((_, stream), _)| Some(station_of(stream)?.id))
+        .collect();
+    let all = streams.into_iter().filter_map(|(id, (station, streams))| {
+        let picks = picks.get(&id).map_or(&[][..], Vec::as_slice);
+        let site = site(origin, station, picks, workspace)?;
+        let sensors = sensors(&streams, picks, &workspace.inventory, site.p);
+        (!sensors.is_empty()).then(|| Candidate { id, site, sensors, is_edited: edited.contains(&id) })
+    });
+    nearest(all.collect(), origin, workspace)
+}
+
+fn nearest(mut all: Vec<Candidate>, origin: &Origin, workspace: &Workspace) -> Vec<Candidate> {
+    all.sort_by(|a, b| a.site.distance_km.total_cmp(&b.site.distance_km));
+    let farthest = all.iter().rfind(|station| station.site.pick.is_some());
+    let reach_km =
+        farthest.map_or(f64::INFINITY, |s| UNPICKED_REACH * s.site.distance_km.hypot(origin.hypocentre.depth_km));
+    let mut unpicked = 0;
+    all.retain(|station| {
+        let is_needed = station.site.pick.is_some() || station.is_edited;
+        let is_trusted = workspace.settings.site.get(station.id).enabled && station.site.distance_km <= reach_km;
+        unpicked += usize::from(!is_needed && is_trusted);
+        is_needed || is_trusted && unpicked <= workspace.settings.magnitude.default.unpicked_stations
+    });
+    all
+}
+
+fn site(origin: &Origin, station: &Station, picks: &[(Wave, &Pick)], workspace: &Workspace) -> Option<Site> {
+    let source = origin.hypocentre;
+    let distance_km = geodesy::distance_km(source.point, station.point);
+    let arrival = |wave: Wave| {
+        let picked = picks.iter().filter(|(picked, _)| *picked == wave).map(|(_, pick)| pick.time).min();
+        let predicted = || workspace.travel_times.first(wave, source.depth_km.max(0.0), distance_km);
+        picked.or_else(|| Some(source.time.plus_seconds(predicted()?.time_s)))
+    };
+    let p = arrival(Wave::P)?;
+    let pick = picks.iter().min_by_key(|(_, pick)| pick.time).map(|(_, pick)| pick.id.clone());
+    Some(Site { source, distance_km, p, s: arrival(Wave::S)?.max(p), pick })
+}
+
+/// Those with a response first, then the one that was picked, then seismometers, then the faster.
+fn sensors(
+    streams: &BTreeSet<StreamId>,
+    picks: &[(Wave, &Pick)],
+    inventory: &Inventory,
+    time: Time,
+) -> Vec<Vec<Component>> {
+    let mut sensors: BTreeMap<StreamId, Vec<Component>> = BTreeMap::new();
+    for &stream in streams {
+        let dip_deg = inventory.channel(&stream, time, None).and_then(|channel| channel.dip_deg);
+        let is_vertical = match (stream.component(), dip_deg) {
+            (Some('Z'), _) => true,
+            (Some('N' | 'E'), _) => false,
+            (_, Some(dip_deg)) if dip_deg.abs() > 80.0 => true,
+            (_, Some(dip_deg)) if dip_deg.abs() < 10.0 => false,
+            (Some('1' | '2'), None) => false,
+            (Some('3'), None) => true,
+            _ => continue,
+        };
+        if code_rank(&stream).is_some() {
+            sensors.entry(stream.sensor()).or_default().push(Component { stream, is_vertical });
+        }
+    }
+    let mut sensors: Vec<(StreamId, Vec<Component>)> = sensors.into_iter().collect();
+    sensors.sort_by_cached_key(|(sensor, channels)| {
+        let has_response =
+            |part: &Component| inventory.channel(&part.stream, time, None).is_some_and(|c| c.response.is_some());
+        let is_picked = picks.iter().any(|(_, pick)| pick.stream.sensor() == *sensor);
+        (!channels.iter().any(has_response), !is_picked, code_rank(&channels[0].stream))
+    });
+    sensors.into_iter().map(|(_, channels)| channels).collect()
+}
+
+/// By SEED's instrument and band letters. `None` for what is too slow or records no ground motion.
+fn code_rank(stream: &StreamId) -> Option<(usize, usize)> {
+    match *stream.channel.as_str().as_bytes() {
+        [band, instrument, _] => Some(("HLPNG".find(char::from(instrument))?, "HECDBSFGM".find(char::from(band))?)),
+        _ => Some((0, 0)),
+    }
+}

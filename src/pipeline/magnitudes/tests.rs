@@ -1,0 +1,1 @@
+//! Magnitudes of simulated records, through relocations and edits.

@@ -1,0 +1,173 @@
+//! A response as a function of frequency.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use crate::model::response::{Decimation, Domain, Gain, Measured, MotionUnit, Response, Stage, Transfer};
+
+/// Stages that give this many times more or less than the sensitivity lack a stage, and serve only for their shape.
+const MAX_STAGE_MISMATCH: f64 = 10.0;
+/// The taps of a FIR filter should sum to 1; files that store them as integers are this far off at least.
+const FIR_SUM_TOLERANCE: f64 = 0.02;
+
+/// Why a response does not give ground motion.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Unusable {
+    #[error("the response is for {0:?}, which is not a known unit of ground motion")]
+    Unit(String),
+    #[error("the response has no sensitivity")]
+    NoGain,
+    #[error("the response cannot be used: {0}")]
+    Stage(String),
+}
+
+/// A response that has been checked and normalised.
+pub struct Sensor<'a> {
+    stages: &'a [Stage],
+    unit: MotionUnit,
+    /// Turns the product of the stages' shapes into counts for one unit.
+    scale: f64,
+    mismatch: Option<f64>,
+}
+
+impl<'a> Sensor<'a> {
+    /// The stages' gains count, as in evalresp, unless one is missing or they are far from the sensitivity.
+    pub fn new(response: &'a Response) -> Result<Sensor<'a>, Unusable> {
+        let unit = MotionUnit::parse(&response.unit).ok_or_else(|| Unusable::Unit(response.unit.clone()))?;
+        let stages = &response.stages[..];
+        for stage in stages {
+            if let Transfer::Unusable(reason) = &stage.transfer {
+                return Err(Unusable::Stage(reason.clone()));
+            }
+        }
+        let modulus_at = |frequency_hz: f64| stages.iter().map(|stage| modulus(stage, frequency_hz)).product::<f64>();
+        let stated =
+            response.sensitivity.map(|gain| gain.value / modulus_at(gain.frequency_hz)).filter(|s| s.is_normal());
+        let last_frequency = stages.iter().filter_map(|stage| Some(stage.gain?.frequency_hz)).rfind(|hz| *hz > 0.0);
+        let reference_hz = response.sensitivity.map(|gain| gain.frequency_hz).or(last_frequency);
+        let staged = stages.iter().map(|stage| stage_scale(stage, reference_hz)).product::<Option<f64>>();
+        let staged = staged.filter(|scale| scale.is_normal() && !stages.is_empty());
+        let mismatch = staged.zip(stated).map(|(staged, stated)| (staged / stated).abs());
+        let is_far = mismatch.is_some_and(|ratio| ratio.max(1.0 / ratio) > MAX_STAGE_MISMATCH);
+        let scale = staged.filter(|_| !is_far).or(stated).ok_or(Unusable::NoGain)?;
+        Ok(Sensor { stages, unit, scale, mismatch })
+    }
+
+    /// The gain of the stages over the stated sensitivity, where the response has both.
+    pub fn mismatch(&self) -> Option<f64> {
+        self.mismatch
+    }
+
+    pub fn counts_per_velocity(&self, frequency_hz: f64) -> Complex64 {
+        self.spectrum(&[frequency_hz])[0]
+    }
+
+    /// Counts for 1 m/s at each frequency.
+    pub fn spectrum(&self, frequencies_hz: &[f64]) -> Vec<Complex64> {
+        let from_velocity = |hz: &f64| Complex64::new(0.0, TAU * hz).powi(self.unit.derivative - 1);
+        let scale = self.scale / self.unit.metres;
+        let mut values: Vec<Complex64> = frequencies_hz.iter().map(|hz| scale * from_velocity(hz)).collect();
+        for stage in self.stages {
+            values.iter_mut().zip(shape(stage, frequencies_hz)).for_each(|(value, factor)| *value *= factor);
+        }
+        values
+    }
+
+    /// Whether it is flat in acceleration. Pole-zero files state every sensor for displacement.
+    pub fn is_accelerometer(&self) -> bool {
+        let per_acceleration = |hz: f64| self.counts_per_velocity(hz).norm() / hz;
+        self.unit.derivative == 2 || (per_acceleration(0.1) / per_acceleration(1.0) - 1.0).abs() < 0.05
+    }
+}
+
+/// What a stage's shape is multiplied by. Its own normalisation is trusted only at the reference frequency;
+/// elsewhere the shape is made 1 at the frequency of its gain.
+fn stage_scale(stage: &Stage, reference_hz: Option<f64>) -> Option<f64> {
+    let Gain { value, frequency_hz } = stage.gain?;
+    let (own, own_hz) = match &stage.transfer {
+        Transfer::PolesZeros(filter) => (filter.normalisation.value, filter.normalisation.frequency_hz),
+        Transfer::Coefficients { domain: Domain::Digital, numerator, denominator } if denominator.is_empty() => {
+            let sum: f64 = numerator.iter().sum();
+            (if sum.is_normal() && (sum - 1.0).abs() > FIR_SUM_TOLERANCE { 1.0 / sum } else { 1.0 }, frequency_hz)
+        }
+        _ => (1.0, frequency_hz),
+    };
+    let is_trusted = own.is_normal() && own_hz == frequency_hz && reference_hz.is_none_or(|hz| hz == frequency_hz);
+    let measured = modulus(stage, frequency_hz);
+    Some(value * if is_trusted || !measured.is_normal() { own } else { 1_f64.copysign(own) / measured })
+}
+
+fn modulus(stage: &Stage, frequency_hz: f64) -> f64 {
+    shape(stage, &[frequency_hz])[0].norm()
+}
+
+/// A stage's transfer function without any of its factors.
+fn shape(stage: &Stage, frequencies_hz: &[f64]) -> Vec<Complex64> {
+    let decimation = stage.decimation.filter(|decimation| decimation.input_rate_hz > 0.0);
+    let each = |at: &dyn Fn(f64) -> Complex64| frequencies_hz.iter().map(|&hz| at(hz)).collect();
+    match (&stage.transfer, decimation) {
+        (Transfer::PolesZeros(filter), _) => each(&|hz| {
+            let Some(x) = variable(filter.domain, decimation, hz) else { return Complex64::ONE };
+            let product = |roots: &[Complex64]| roots.iter().map(|root| x - root).product::<Complex64>();
+            product(&filter.zeros) / product(&filter.poles)
+        }),
+        (Transfer::Coefficients { domain: Domain::Digital, numerator, denominator }, Some(decimation))
+            if denominator.is_empty() && !numerator.is_empty() =>
+        {
+            fir(numerator, decimation, frequencies_hz)
+        }
+        (Transfer::Coefficients { domain, numerator, denominator }, _) => each(&|hz| {
+            let Some(x) = variable(*domain, decimation, hz) else { return Complex64::ONE };
+            let x = if *domain == Domain::Digital { x.conj() } else { x };
+            let polynomial = |terms: &[f64]| terms.iter().rev().map(Complex64::from).reduce(|sum, term| sum * x + term);
+            polynomial(numerator).unwrap_or(Complex64::ONE) / polynomial(denominator).unwrap_or(Complex64::ONE)
+        }),
+        (Transfer::List(list), _) => each(&|hz| listed(list, hz)),
+        (Transfer::Flat | Transfer::Unusable(_), _) => vec![Complex64::ONE; frequencies_hz.len()],
+    }
+}
+
+/// s or z. A digital stage without its sampling rate has none, and is taken as flat.
+fn variable(domain: Domain, decimation: Option<Decimation>, frequency_hz: f64) -> Option<Complex64> {
+    Some(match domain {
+        Domain::RadiansPerSecond => Complex64::new(0.0, TAU * frequency_hz),
+        Domain::Hertz => Complex64::new(0.0, frequency_hz),
+        Domain::Digital => Complex64::cis(TAU * frequency_hz / decimation?.input_rate_hz),
+    })
+}
+
+/// Recorders take out the delay of a symmetric filter, whatever the file says; of any other, the stated correction.
+fn fir(taps: &[f64], decimation: Decimation, frequencies_hz: &[f64]) -> Vec<Complex64> {
+    let is_symmetric = taps.iter().eq(taps.iter().rev());
+    let middle_s = (taps.len() - 1) as f64 / 2.0 / decimation.input_rate_hz;
+    let advance_s = if is_symmetric { middle_s } else { decimation.correction_s };
+    let delays: Vec<Complex64> =
+        frequencies_hz.iter().map(|hz| Complex64::cis(-TAU * hz / decimation.input_rate_hz)).collect();
+    // Goertzel's recurrence, for all frequencies at once so that it runs in vector registers.
+    let cosines: Vec<f64> = delays.iter().map(|delay| 2.0 * delay.re).collect();
+    let (mut newer, mut older) = (vec![0.0; delays.len()], vec![0.0; delays.len()]);
+    for tap in taps.iter().rev() {
+        for ((older, newer), cosine) in older.iter_mut().zip(&newer).zip(&cosines) {
+            *older = tap + cosine * newer - *older;
+        }
+        std::mem::swap(&mut newer, &mut older);
+    }
+    (0..delays.len())
+        .map(|i| (newer[i] - delays[i].conj() * older[i]) * Complex64::cis(TAU * frequencies_hz[i] * advance_s))
+        .collect()
+}
+
+/// Linear between the listed frequencies, and constant beyond them.
+fn listed(list: &[Measured], frequency_hz: f64) -> Complex64 {
+    let above = list.partition_point(|measured| measured.frequency_hz <= frequency_hz);
+    let Some(low) = list.get(above.saturating_sub(1)) else { return Complex64::ONE };
+    let high = list.get(above).unwrap_or(low);
+    let width_hz = high.frequency_hz - low.frequency_hz;
+    let share = if width_hz > 0.0 { (frequency_hz - low.frequency_hz) / width_hz } else { 0.0 };
+    let turn_deg = (high.phase_deg - low.phase_deg + 180.0).rem_euclid(360.0) - 180.0;
+    Complex64::from_polar(
+        low.amplitude + share * (high.amplitude - low.amplitude),
+        (low.phase_deg + share * turn_deg).to_radians(),
+    )
+}
