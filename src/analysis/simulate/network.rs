@@ -1,8 +1,10 @@
 //! The simulated stations and their sensor.
 
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
+use num_complex::Complex64;
 
 use super::dice::Dice;
 use super::scenario::{ListedStation, Network, Scenario};
@@ -98,5 +100,6 @@ fn site(place: &ListedStation, scenario: &Scenario, response: &Arc<Response>, di
 }
 
 fn broadband_response() -> Response {
-    todo!()
+    let pole = Complex64::from_polar(TAU / 120.0, 0.75 * PI);
+    Response::velocity_sensor(&[pole, pole.conj()], &[Complex64::ZERO; 2], COUNTS_PER_M_S, 1.0)
 }
