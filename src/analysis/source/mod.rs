@@ -1,11 +1,19 @@
 //! Mechanisms and stress.
 
+mod band;
 pub mod beachball;
 mod geometry;
+pub mod greens;
+pub mod polarities;
+pub mod stress;
 mod tensor;
 
+pub use band::Band;
 pub use geometry::{Axes, Axis, DoubleCouple, auxiliary_plane, axes, kagan_deg, ray};
 pub use tensor::{Shares, Tensor, moment_magnitude};
+
+/// Hears how much of some long work is done, 0-1, and ends the work by returning an error.
+pub type Watcher<'a> = &'a (dyn Fn(f64) -> anyhow::Result<()> + Sync);
 
 /// The `[source]` settings.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
