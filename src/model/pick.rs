@@ -101,6 +101,9 @@ pub struct Pick {
     pub time: Time,
     /// What the picker or the analyst took it for. An arrival may name it otherwise.
     pub phase: Phase,
+    /// The chance, from 0.5 to 1, that the picker told P from S rightly. It is for the associator and is not stored.
+    #[serde(skip)]
+    pub phase_confidence: Option<f64>,
     /// One standard deviation.
     pub uncertainty_s: Option<f64>,
     pub snr: Option<f64>,

@@ -1,8 +1,14 @@
 //! Signal processing on samples in memory.
 
 pub mod aic;
+pub mod bank;
 pub mod detector;
 pub mod filter;
+mod lanes;
 pub mod response;
 pub mod rotation;
 pub mod spectrum;
+#[cfg(test)]
+pub mod synthetic;
+
+pub use lanes::LANES;
