@@ -1,38 +1,31 @@
 //! The streaming picker.
+//!
+//! A `SensorPicker` joins the pieces of one sensor into gap-free runs. In each run a trigger, on several bands or on
+//! one filter, says where to look, and the onset is then read from the samples around it. Every decision looks a
+//! fixed distance ahead, so the picks do not depend on how the samples were cut into pieces.
 
-use crate::model::{Inventory, StreamId};
-use crate::signal::detector::Detector;
+mod amplitude;
+mod arrival;
+mod bands;
+mod chatter;
+mod glitch;
+mod onset;
+mod phases;
+mod record;
+mod refine;
+mod rise;
+mod run;
+mod second_look;
+mod sensor;
+mod settings;
+mod shear;
+mod stream;
+#[cfg(test)]
+mod tests;
+mod threshold;
 
-/// The sensor of one station to pick and show: its vertical first, then its horizontals if it has them.
-pub fn best_sensor(streams: &[StreamId], inventory: &Inventory) -> Vec<StreamId> {
-    todo!()
-}
-
-/// What a detector makes of filtered samples, and the level at which it triggers, for the analyst to see.
-pub fn detector_function(
-    detector: Detector,
-    samples: &[f64],
-    rate_hz: f64,
-    settings: &PickerSettings,
-) -> (Vec<f64>, f64) {
-    todo!()
-}
-
-/// The `[picker]` settings.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct PickerSettings {}
-
-impl PickerSettings {
-    /// Every key with its meaning, for `abalo config` and the manual.
-    pub const HELP: &[(&str, &str)] = &[];
-
-    pub fn for_profile(profile: crate::model::Profile) -> PickerSettings {
-        PickerSettings {}
-    }
-
-    /// Refuses values that make no sense, naming the key.
-    pub fn check(&self) -> anyhow::Result<()> {
-        Ok(())
-    }
-}
+pub use second_look::look_again;
+pub use sensor::{best_sensor, picked_streams};
+pub use settings::{OnsetMethod, PickerSettings};
+pub use stream::{SensorPicker, advance};
+pub use threshold::detector_function;

@@ -1,0 +1,159 @@
+//! The recent samples of a sensor, with its components on one clock.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use crate::model::{StreamId, Time, Trace};
+use crate::signal::filter::{Filter, samples_in};
+
+/// Slower channels hold no onsets, and faster ones are taken for damaged headers.
+const RATES_HZ: std::ops::RangeInclusive<f64> = 0.99..=20_000.0;
+/// No recorder writes more. The bound keeps squares finite.
+const LARGEST_SAMPLE: f64 = 1e30;
+
+pub(super) fn is_number(sample: f64) -> bool {
+    sample.abs() <= LARGEST_SAMPLE
+}
+
+/// Values that are indexed from the start of a run, of which only the latest are kept.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tail<T> {
+    forgotten: usize,
+    pub kept: Vec<T>,
+}
+
+impl<T> Tail<T> {
+    /// The index after the last value.
+    pub fn end(&self) -> usize {
+        self.forgotten + self.kept.len()
+    }
+
+    /// The values of a range, as far as they have come. Its start must not have been forgotten.
+    pub fn get(&self, range: Range<usize>) -> &[T] {
+        let end = range.end.min(self.end());
+        &self.kept[range.start.min(end) - self.forgotten..end - self.forgotten]
+    }
+
+    /// Drops what lies before an index, once that is most of what is kept, so that each value is moved about once.
+    pub fn forget_before(&mut self, index: usize) {
+        let count = index.saturating_sub(self.forgotten).min(self.kept.len());
+        if 2 * count > self.kept.len() {
+            self.kept.drain(..count);
+            self.forgotten += count;
+        }
+    }
+}
+
+/// Samples without a gap. The first component is the vertical; a horizontal that has no data stands still.
+#[derive(Clone, Debug)]
+pub(super) struct Record {
+    pub start: Time,
+    pub rate_hz: f64,
+    pub streams: Vec<StreamId>,
+    pub components: Vec<Tail<f64>>,
+    /// The short gaps of the vertical that were filled with a straight line.
+    pub bridges: Vec<Range<usize>>,
+}
+
+impl Record {
+    pub fn new(streams: &[StreamId], start: Time, rate_hz: f64) -> Record {
+        let components = vec![Tail::default(); streams.len()];
+        Record { start, rate_hz, streams: streams.to_vec(), components, bridges: Vec::new() }
+    }
+
+    pub fn can_hold(trace: &Trace) -> bool {
+        // Without an early exit the loop is vectorised.
+        let are_numbers = trace.samples.iter().fold(true, |all, &sample| all & is_number(sample));
+        are_numbers && RATES_HZ.contains(&trace.rate_hz) && !trace.samples.is_empty()
+    }
+
+    /// The index up to which every component has come.
+    pub fn end(&self) -> usize {
+        self.components.iter().map(Tail::end).min().unwrap_or(0)
+    }
+
+    /// The time after the vertical's last sample.
+    pub fn end_time(&self) -> Time {
+        self.time_of(self.components[0].end())
+    }
+
+    pub fn time_of(&self, index: usize) -> Time {
+        self.start.plus_seconds(index as f64 / self.rate_hz)
+    }
+
+    pub fn position_of(&self, time: Time) -> f64 {
+        time.seconds_since(self.start) * self.rate_hz
+    }
+
+    pub fn length_of(&self, seconds: f64) -> usize {
+        samples_in(seconds, self.rate_hz)
+    }
+
+    pub fn has_rate_of(&self, trace: &Trace) -> bool {
+        (trace.rate_hz / self.rate_hz - 1.0).abs() < 1e-4
+    }
+
+    pub fn samples(&self, component: usize, range: Range<usize>) -> &[f64] {
+        self.components[component].get(range.start..range.end.min(self.end()))
+    }
+
+    /// A range of one component through a filter, which first settles on up to `settling` earlier samples.
+    pub fn filtered(&self, component: usize, range: Range<usize>, settling: usize, mut filter: Filter) -> Vec<f64> {
+        let settling = settling.min(range.start);
+        let raw = self.samples(component, range.start - settling..range.end);
+        let mut samples: Vec<f64> = raw.iter().map(|sample| sample - raw[0]).collect();
+        filter.apply(&mut samples);
+        samples.drain(..settling.min(samples.len()));
+        samples
+    }
+
+    /// Appends what is new in a piece of one component, with a straight line across any gap before it.
+    pub fn append(&mut self, component: usize, trace: &Trace) {
+        let end = self.components[component].end();
+        // A horizontal may be sampled half an interval from the vertical, where rounding would flip to and fro.
+        let tolerance = if component == 0 { 0.5 } else { 0.75 };
+        let offset = self.position_of(trace.start) - end as f64;
+        let offset = if offset.abs() <= tolerance { 0.0 } else { offset.round() };
+        let Some(new @ [first, ..]) = trace.samples.get(-offset as usize..) else { return };
+        let (missing, kept) = (offset as usize, &mut self.components[component].kept);
+        let last = *kept.last().unwrap_or(first);
+        if component == 0 && missing > 0 {
+            kept.extend((1..=missing).map(|step| last + (first - last) * step as f64 / (missing + 1) as f64));
+            self.bridges.push(end..end + missing);
+        } else {
+            kept.resize(kept.len() + missing, last);
+        }
+        kept.extend_from_slice(new);
+    }
+
+    /// Lays a horizontal beside the vertical, as far as its pieces have come or are known to be missing.
+    pub fn align(&mut self, component: usize, pieces: &mut VecDeque<Trace>, complete_until: Time) {
+        let (end, end_time) = (self.components[0].end(), self.end_time());
+        while let Some(piece) = pieces.front().filter(|piece| piece.start < end_time) {
+            if self.has_rate_of(piece) {
+                self.append(component, piece);
+            }
+            // The rest of a piece that outlasts the vertical may belong to the next run.
+            if piece.span().end > end_time {
+                break;
+            }
+            pieces.pop_front();
+        }
+        let known_missing = if pieces.is_empty() { (self.position_of(complete_until) - 1.0) as usize } else { end };
+        self.hold_until(component, known_missing.min(end));
+    }
+
+    /// Has a horizontal stand still up to an index.
+    fn hold_until(&mut self, component: usize, index: usize) {
+        let tail = &mut self.components[component];
+        let (missing, last) = (index.saturating_sub(tail.end()), tail.kept.last().copied().unwrap_or(0.0));
+        tail.kept.resize(tail.kept.len() + missing, last);
+    }
+
+    pub fn forget_before(&mut self, index: usize) {
+        for tail in &mut self.components {
+            tail.forget_before(index);
+        }
+        self.bridges.retain(|bridge| bridge.end >= index);
+    }
+}

@@ -1,0 +1,148 @@
+//! Picking one stretch of a sensor's data that has no gap.
+
+use super::onset::Reading;
+use super::phases::PhaseReader;
+use super::record::Record;
+use super::refine::Refiner;
+use super::threshold::Threshold;
+use super::{OnsetMethod, PickerSettings, amplitude};
+use crate::model::{Inventory, Onset, Pick, Polarity, Span, StreamId, Time, Trace, Wave};
+use crate::signal::bank::BankJob;
+use crate::signal::filter::FilterJob;
+
+/// An onset is impulsive from this signal-to-noise ratio on, if it is also sharp.
+const IMPULSIVE_SNR: f64 = 6.0;
+const IMPULSIVE_UNCERTAINTY_S: f64 = 0.08;
+/// A channel that stands still for this many samples, and for a second, is not working.
+const STILL_SAMPLES: usize = 20;
+
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    pub picks: Vec<Pick>,
+    pub working: Vec<Span>,
+}
+
+pub(super) struct Run {
+    pub record: Record,
+    /// Whether the vertical has come to a gap.
+    pub has_ended: bool,
+    method: Method,
+    /// The index up to which it has been reported whether the sensor was working.
+    reported: usize,
+}
+
+enum Method {
+    /// The reader triggers by itself unless there is a threshold.
+    Phases(Box<PhaseReader>, Option<Threshold>),
+    FirstOnsets(Refiner, Threshold),
+}
+
+impl Run {
+    pub fn new(streams: &[StreamId], vertical: &Trace, settings: &PickerSettings) -> Run {
+        let mut record = Record::new(streams, vertical.start, vertical.rate_hz);
+        record.append(0, vertical);
+        let threshold = || Threshold::new(&record, settings);
+        let method = match settings.onset {
+            OnsetMethod::Auto => {
+                let reader = Box::new(PhaseReader::new(&record, settings));
+                Method::Phases(reader, (!settings.triggers_on_bands()).then(threshold))
+            }
+            OnsetMethod::Aic | OnsetMethod::Trigger => {
+                Method::FirstOnsets(Refiner::new(&record, settings), threshold())
+            }
+        };
+        Run { reported: record.length_of(settings.blind_s), record, has_ended: false, method }
+    }
+
+    pub fn longest_bridge_s(&self, settings: &PickerSettings) -> f64 {
+        settings.gap_s + 0.5 / self.record.rate_hz
+    }
+
+    pub fn is_continued_by(&self, vertical: &Trace, settings: &PickerSettings) -> bool {
+        let gap_s = vertical.start.seconds_since(self.record.end_time());
+        !self.has_ended && self.record.has_rate_of(vertical) && gap_s <= self.longest_bridge_s(settings)
+    }
+
+    /// Whether every sample of every component has come.
+    pub fn is_complete(&self) -> bool {
+        self.has_ended && self.record.end() == self.record.components[0].end()
+    }
+
+    pub fn final_until(&self) -> Time {
+        self.record.time_of(self.earliest_onset())
+    }
+
+    /// The filtering that the new samples need before `decide`.
+    pub fn list_jobs<'a>(&'a mut self, filters: &mut Vec<FilterJob<'a>>, banks: &mut Vec<BankJob<'a>>) {
+        let threshold = match &mut self.method {
+            Method::Phases(reader, threshold) => {
+                reader.bands.list_jobs(&self.record, banks);
+                threshold.as_mut()
+            }
+            Method::FirstOnsets(_, threshold) => Some(threshold),
+        };
+        if let Some(threshold) = threshold {
+            threshold.list_jobs(&self.record, filters);
+        }
+    }
+
+    pub fn decide(&mut self, settings: &PickerSettings, inventory: &Inventory, findings: &mut Findings) {
+        let (record, is_complete) = (&self.record, self.is_complete());
+        let (readings, oldest_needed) = match &mut self.method {
+            Method::Phases(reader, threshold) => {
+                (reader.read(record, threshold.as_mut(), settings, is_complete), reader.oldest_needed())
+            }
+            Method::FirstOnsets(refiner, threshold) => {
+                (refiner.read(record, threshold, settings, is_complete), refiner.oldest_needed(threshold))
+            }
+        };
+        findings.picks.extend(readings.iter().map(|reading| to_pick(reading, record, settings, inventory)));
+        self.report_working(&mut findings.working);
+        self.record.forget_before(oldest_needed.min(self.reported));
+    }
+
+    fn earliest_onset(&self) -> usize {
+        match &self.method {
+            Method::Phases(reader, _) => reader.earliest_onset(),
+            Method::FirstOnsets(refiner, threshold) => refiner.earliest_onset(threshold),
+        }
+    }
+
+    fn report_working(&mut self, working: &mut Vec<Span>) {
+        let record = &self.record;
+        let step = record.length_of(1.0).max(STILL_SAMPLES);
+        while self.reported + if self.is_complete() { 1 } else { step } <= record.end() {
+            let samples = record.samples(0, self.reported..self.reported + step);
+            let next = self.reported + samples.len();
+            if samples.iter().any(|&sample| sample != samples[0]) {
+                let span = Span::new(record.time_of(self.reported), record.time_of(next));
+                match working.last_mut() {
+                    Some(last) if last.end == span.start => last.end = span.end,
+                    _ => working.push(span),
+                }
+            }
+            self.reported = next;
+        }
+    }
+}
+
+pub(super) fn to_pick(reading: &Reading, record: &Record, settings: &PickerSettings, inventory: &Inventory) -> Pick {
+    let stream = record.streams[reading.component];
+    let time = record.time_of(reading.index).rounded(6);
+    let channel = inventory.channel(&stream, time, Some(record.rate_hz));
+    let dip_deg = channel.and_then(|channel| channel.dip_deg).or((stream.component() == Some('Z')).then_some(-90.0));
+    let up = dip_deg.filter(|dip_deg| dip_deg.abs() > 60.0).map(|dip_deg| -dip_deg.signum());
+    let is_impulsive = reading.snr >= IMPULSIVE_SNR && reading.uncertainty_s <= IMPULSIVE_UNCERTAINTY_S;
+    let response = channel.and_then(|channel| channel.response.as_ref()).filter(|_| reading.wave == Wave::P);
+    let window = reading.index..reading.horizon.min(reading.index + record.length_of(settings.amplitude_window_s));
+    Pick {
+        phase_confidence: Some(reading.confidence),
+        uncertainty_s: Some(reading.uncertainty_s),
+        snr: Some(reading.snr),
+        amplitude_mm: response.and_then(|response| amplitude::wood_anderson_mm(record, window, response)),
+        polarity: (reading.first_motion.zip(up))
+            .map(|(motion, up)| if motion * up > 0.0 { Polarity::Up } else { Polarity::Down }),
+        onset: Some(if is_impulsive { Onset::Impulsive } else { Onset::Emergent }),
+        ..Pick::new(stream, reading.wave.into(), time)
+    }
+}

@@ -1,0 +1,82 @@
+//! The search for S in the coda of a P.
+
+use super::bands::{Bands, Plane, largest, rises};
+use crate::signal::bank::Energies;
+
+/// The frames after a P in which its S is looked for.
+const SOONEST: usize = 3;
+const LATEST: usize = 600;
+/// The window after a candidate grows with the time since P, since a distant S builds up slowly.
+const SHORTEST_AFTER: f64 = 5.0;
+const AFTER_GROWTH: f64 = 0.1;
+pub(super) const LONGEST_AFTER: usize = 20;
+const SHORTEST_BEFORE: usize = 20;
+pub(super) const LONGEST_BEFORE: usize = 60;
+/// The factor by which the energy must grow, with horizontals and without.
+const LEAST_RISE: f64 = 2.8;
+const LEAST_VERTICAL_RISE: f64 = 2.8;
+/// How much a rise of the vertical speaks against a rise of the horizontals being S.
+const VERTICAL_PENALTY: f64 = 0.2;
+/// The P is still growing in its first frames, so a rise within about this many counts for less.
+const P_GROWTH_FRAMES: f64 = 2.0;
+/// A candidate stands once no better one has come for this many frames.
+const PATIENCE: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    pub frame: usize,
+    /// The frames before and after it that were compared.
+    pub before: usize,
+    pub after: usize,
+    pub rises: Energies,
+    score: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct ShearSearch {
+    p_frame: usize,
+    pub best: Option<Candidate>,
+}
+
+impl ShearSearch {
+    pub fn new(p_frame: usize) -> ShearSearch {
+        ShearSearch { p_frame, best: None }
+    }
+
+    pub fn is_over(&self, frame: usize) -> bool {
+        self.best.is_none() && frame > self.p_frame + LATEST
+    }
+
+    /// Weighs one more frame, and gives the best candidate once it stands.
+    pub fn step(&mut self, bands: &Bands, frame: usize) -> Option<Candidate> {
+        if let Some(candidate) = self.weigh(bands, frame)
+            && self.best.is_none_or(|best| candidate.score > best.score)
+        {
+            self.best = Some(candidate);
+        }
+        self.best.take_if(|best| frame >= best.frame + PATIENCE)
+    }
+
+    fn weigh(&self, bands: &Bands, frame: usize) -> Option<Candidate> {
+        let elapsed = frame.checked_sub(self.p_frame).filter(|&elapsed| elapsed >= SOONEST)?;
+        let after = ((SHORTEST_AFTER + AFTER_GROWTH * elapsed as f64) as usize).min(LONGEST_AFTER);
+        let before = (elapsed / 2).clamp(SHORTEST_BEFORE, LONGEST_BEFORE).min(elapsed);
+        let rises_of = |plane| rises(bands.mean(plane, frame - before..frame), bands.mean(plane, frame..frame + after));
+        let plane = if bands.has_horizontals() { Plane::Horizontal } else { Plane::Vertical };
+        let least = if bands.has_horizontals() { LEAST_RISE } else { LEAST_VERTICAL_RISE };
+        let rises = rises_of(plane);
+        if largest(rises) < least {
+            return None;
+        }
+        let growth = broad_rise(rises) * elapsed as f64 / (elapsed as f64 + P_GROWTH_FRAMES);
+        let penalty = if bands.has_horizontals() { broad_rise(rises_of(Plane::Vertical)).max(0.0) } else { 0.0 };
+        let score = growth - VERTICAL_PENALTY * penalty;
+        (growth >= least.ln()).then_some(Candidate { frame, before, after, rises, score })
+    }
+}
+
+/// The logarithm of the rise in the two best bands; one band alone rises by chance too often.
+fn broad_rise(mut rises: Energies) -> f64 {
+    rises.sort_by(|a, b| b.total_cmp(a));
+    0.5 * (rises[0] * rises[1]).ln()
+}
