@@ -1,12 +1,174 @@
 //! `abalo info`.
 
-use anyhow::Result;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::cli::Shared;
+use anyhow::{Result, bail, ensure};
+use clap::ValueEnum;
+
+use super::messages;
+use super::rows::{Cell, TableFormat, write_rows};
+use crate::catalog::Catalog;
+use crate::earth::VelocityModel;
+use crate::feed::segments::{Segment, segments};
+use crate::feed::{FeedSettings, Source, Waveforms};
+use crate::format::{self, events, miniseed, sac, stations};
+use crate::model::{Event, Inventory, Profile, Status, Time};
+
+const SEGMENT_COLUMNS: [&str; 7] = ["stream", "start", "end", "rate", "samples", "min", "max"];
+const FILE_COLUMNS: [&str; 4] = ["file", "kind", "format", "contents"];
+const SQLITE_SIGNATURE: &[u8] = b"SQLite format 3\0";
 
 #[derive(Debug, clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "Waveforms give one row for each run of samples without a gap; start and end are the times \
+    of its first and last samples. Other files give one row each. When both are named, the rows are the waveforms' \
+    and the other files are described on standard error.")]
+pub struct Arguments {
+    /// Waveforms (files, folders or SDS trees), stations, events, picks, velocity models or catalogs
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// How to print the rows
+    #[arg(long, value_enum, ignore_case = true, default_value = "csv")]
+    format: TableFormat,
+}
 
-pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
-    todo!()
+enum Finding {
+    Waveforms(Vec<Segment>),
+    Other { kind: &'static str, format: String, contents: String },
+}
+
+pub fn run(arguments: &Arguments, shared: &super::Shared) -> Result<()> {
+    shared.span()?;
+    let (mut waveforms, mut others, mut failures) = (None::<Vec<Segment>>, Vec::new(), Vec::new());
+    for path in &arguments.files {
+        match examine(path, shared) {
+            Ok(Finding::Waveforms(found)) => waveforms.get_or_insert_default().extend(found),
+            Ok(Finding::Other { kind, format, contents }) => {
+                others.push([path.display().to_string(), kind.to_owned(), format, contents]);
+            }
+            Err(error) => failures.push(error),
+        }
+    }
+    if let Some(found) = waveforms {
+        for [file, kind, format, contents] in &others {
+            messages::say(format_args!("{file}: {kind}, {format}: {contents}"));
+        }
+        let rows = found.iter().map(segment_row);
+        shared.write_result(|output| write_rows(&SEGMENT_COLUMNS, rows, arguments.format, output))?;
+    } else if !others.is_empty() {
+        let rows = others.into_iter().map(|row| row.map(Cell::Text).to_vec());
+        shared.write_result(|output| write_rows(&FILE_COLUMNS, rows, arguments.format, output))?;
+    }
+    let last = failures.pop();
+    failures.iter().for_each(|error| messages::say(format_args!("error: {error:#}")));
+    last.map_or(Ok(()), Err)
+}
+
+fn segment_row(segment: &Segment) -> Vec<Cell> {
+    vec![
+        Cell::text(segment.stream),
+        Cell::text(segment.first_sample),
+        Cell::text(segment.last_sample),
+        Cell::exact(segment.rate_hz),
+        Cell::exact(segment.count),
+        Cell::exact(segment.min),
+        Cell::exact(segment.max),
+    ]
+}
+
+fn examine(path: &Path, shared: &super::Shared) -> Result<Finding> {
+    let name = path.display().to_string();
+    // A pipe can be read only once, so it is kept whole.
+    let piped = if path.is_file() || path.is_dir() { None } else { Some(format::file::read(path)?) };
+    let head = match &piped {
+        Some(bytes) => bytes[..bytes.len().min(1 << 16)].to_vec(),
+        None if path.is_dir() => Vec::new(),
+        None => format::file::head(path)?,
+    };
+    let whole = || piped.clone().map_or_else(|| format::file::read(path), Ok);
+    if head.starts_with(SQLITE_SIGNATURE) {
+        describe_catalog(&Catalog::open_existing(path)?)
+    } else if path.is_dir() || sac::recognise(&head) || miniseed::recognise(&head) {
+        describe_waveforms(path, piped.as_deref(), shared)
+    } else if let Some(format) = stations::recognise(&head) {
+        let inventory = Inventory::new(messages::warned(stations::read(&whole()?, &name)?));
+        Ok(Finding::Other { kind: "stations", format: format.to_owned(), contents: describe_stations(&inventory) })
+    } else if let Some(format) = events::recognise(&head) {
+        let events = messages::warned(events::read(&whole()?, &name, &shared.dates)?);
+        let format = format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+        Ok(describe_events(&events, format))
+    } else {
+        ensure!(!head.is_empty(), "{name}: the file is empty");
+        describe_model(&name, &whole()?)
+    }
+}
+
+fn describe_waveforms(path: &Path, piped: Option<&[u8]>, shared: &super::Shared) -> Result<Finding> {
+    let waveforms = match piped {
+        Some(bytes) if sac::recognise(bytes) => Waveforms::from_traces(vec![sac::read(bytes)?]),
+        Some(bytes) => Waveforms::from_traces(messages::warned(miniseed::read(bytes, &path.display().to_string()))),
+        None => {
+            let settings = FeedSettings::for_profile(Profile::default());
+            Waveforms::open(&[Source::Path(path.to_owned())], &settings, &shared.catalog_path(), &Arc::default())?
+        }
+    };
+    let found = segments(&waveforms, shared.span()?);
+    if found.value.is_empty() && found.problems.is_empty() {
+        messages::say(format_args!("warning: {}: no waveform was found", path.display()));
+    }
+    Ok(Finding::Waveforms(messages::warned(found)))
+}
+
+fn describe_stations(inventory: &Inventory) -> String {
+    let ids: BTreeSet<_> = inventory.epochs().map(|station| station.id).collect();
+    let channels = || inventory.epochs().flat_map(|station| &station.channels);
+    let with_response = channels().filter(|channel| channel.response.is_some()).count();
+    let (stations, epochs) = (counted(ids.len(), "station"), counted(channels().count(), "channel epoch"));
+    format!("{stations}; {epochs}; {with_response} with a response")
+}
+
+fn describe_events(events: &[Event], format: String) -> Finding {
+    let total = |of: fn(&Event) -> usize, noun: &str| counted(events.iter().map(of).sum(), noun);
+    let picks = total(|event| event.picks.len(), "pick");
+    let count = counted(events.len(), "event");
+    if !events.is_empty() && events.iter().all(|event| event.origins.is_empty()) {
+        let times = events.iter().flat_map(|event| &event.picks).map(|pick| pick.time);
+        return Finding::Other { kind: "picks", format, contents: format!("{picks} of {count}{}", period(times)) };
+    }
+    let times = period(events.iter().filter_map(Event::origin).map(|origin| origin.hypocentre.time));
+    let origins = total(|event| event.origins.len(), "origin");
+    let magnitudes = total(|event| event.magnitudes.len(), "magnitude");
+    Finding::Other { kind: "events", format, contents: format!("{count}{times}; {origins}; {picks}; {magnitudes}") }
+}
+
+fn describe_catalog(catalog: &Catalog) -> Result<Finding> {
+    let mut events = catalog.summaries(0, None)?;
+    events.retain(|event| event.status == Status::Active);
+    let reviewed = events.iter().filter(|event| event.label.is_some()).count();
+    let times = period(events.iter().map(|event| event.hypocentre.time));
+    let contents = format!("{}{times}; {reviewed} reviewed", counted(events.len(), "event"));
+    Ok(Finding::Other { kind: "catalog", format: "SQLite".to_owned(), contents })
+}
+
+/// A model has no signature, so only its file's ending tells a faulty one from some other text.
+fn describe_model(name: &str, bytes: &[u8]) -> Result<Finding> {
+    let is_named_as_model = [".nd", ".tvel"].iter().any(|ending| name.to_lowercase().ends_with(ending));
+    match VelocityModel::parse(name, name, &format::text::decode(bytes)) {
+        Ok(model) => {
+            let contents = format!("down to {} km; Moho at {} km", model.own_depth_km(), model.moho_km());
+            Ok(Finding::Other { kind: "velocity model", format: "TauP".to_owned(), contents })
+        }
+        Err(problem) if is_named_as_model => Err(problem.into()),
+        Err(_) => bail!("{name}: this is no waveform, station, event, model or catalog file that abalo knows"),
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn period(times: impl Iterator<Item = Time> + Clone) -> String {
+    let ends = times.clone().min().zip(times.max());
+    ends.map(|(first, last)| format!(" from {} to {}", first.iso(0), last.iso(0))).unwrap_or_default()
 }

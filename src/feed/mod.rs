@@ -2,6 +2,7 @@
 
 pub mod archive;
 pub mod fdsnws;
+pub mod segments;
 mod settings;
 mod source;
 pub mod spool;

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::archive::Archive;
 use super::fdsnws::Dataselect;
 use super::{FeedSettings, Source};
+use crate::format::{file, miniseed, sac};
 use crate::model::{Inventory, Outcome, Problem, Span, StreamId, Time, Trace, merge_spans, merge_traces, missing_from};
 
 /// All sources as one, read by window from any thread. Clones share their index.
@@ -35,35 +36,25 @@ impl Waveforms {
         catalog: &Path,
         inventory: &Arc<Inventory>,
     ) -> Result<Waveforms> {
-        let (mut paths, mut services) = (Vec::new(), Vec::new());
+        let (mut paths, mut services, mut traces, mut problems) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for source in sources {
             match source {
-                Source::Path(path) => {
-                    let kind = path.metadata().with_context(|| source.to_string())?.file_type();
-                    ensure!(kind.is_file() || kind.is_dir(), "{source}: waveforms must be in a file or a folder");
-                    paths.push(path.clone());
-                }
+                Source::Path(path) if allows_seeking(path)? => paths.push(path.clone()),
+                Source::Path(path) => traces.extend(read_whole(path)?.collect_into(&mut problems)),
                 Source::Fdsn(address) => services.push(Dataselect::new(address, settings.cache_path(catalog))?),
                 Source::SeedLink(_) => {}
             }
         }
         let received = sources.iter().any(Source::is_live).then(|| settings.archive_path(catalog));
         let served = if services.is_empty() { BTreeMap::new() } else { channel_epochs(inventory) };
-        Ok(Waveforms(Arc::new(Sources {
-            archive: Archive::new(paths, received),
-            services,
-            served,
-            ..Sources::default()
-        })))
+        let archive = Archive::new(paths, received);
+        archive.report(problems);
+        Ok(Waveforms(Arc::new(Sources { memory: by_stream(traces), archive, services, served })))
     }
 
     /// Traces that are already in memory.
     pub fn from_traces(traces: Vec<Trace>) -> Waveforms {
-        let mut memory: BTreeMap<StreamId, Vec<Trace>> = BTreeMap::new();
-        for trace in traces.into_iter().filter(|trace| !trace.samples.is_empty()) {
-            memory.entry(trace.stream).or_default().push(trace);
-        }
-        Waveforms(Arc::new(Sources { memory, ..Sources::default() }))
+        Waveforms(Arc::new(Sources { memory: by_stream(traces), ..Sources::default() }))
     }
 
     /// Refuses to go through all time where that would mean asking a web service for everything it has.
@@ -128,10 +119,12 @@ impl Waveforms {
     }
 
     fn read_local(&self, stream: &StreamId, span: Span) -> Outcome<Vec<Trace>> {
-        match self.0.memory.get(stream) {
-            Some(traces) => Outcome::clean(merge_traces(traces.iter().filter_map(|trace| trace.cut(span)).collect())),
-            None => self.0.archive.read(stream, span),
+        let mut read = self.0.archive.read(stream, span);
+        read.value.extend(self.0.memory.get(stream).into_iter().flatten().filter_map(|trace| trace.cut(span)));
+        if self.0.memory.contains_key(stream) {
+            read.value = merge_traces(read.value);
         }
+        read
     }
 
     /// The times of a stream in memory or at a service.
@@ -140,6 +133,33 @@ impl Waveforms {
         let past = epochs.filter_map(|epoch| epoch.intersection(Span::new(Time::MIN, Time::now())));
         self.0.memory.get(stream).into_iter().flatten().map(Trace::span).chain(past)
     }
+}
+
+/// False for pipes and packed files, which can only be read from their start.
+fn allows_seeking(path: &Path) -> Result<bool> {
+    if path.as_os_str() == "-" {
+        return Ok(false);
+    }
+    let kind = path.metadata().with_context(|| path.display().to_string())?.file_type();
+    Ok(kind.is_dir() || (kind.is_file() && path.extension().is_none_or(|ending| ending != "gz")))
+}
+
+fn read_whole(path: &Path) -> Result<Outcome<Vec<Trace>>> {
+    let (bytes, name) = (file::read(path)?, path.display().to_string());
+    if sac::recognise(&bytes) {
+        return Ok(Outcome::clean(vec![sac::read(&bytes).context(name)?]));
+    }
+    let read = miniseed::read(&bytes, &name);
+    ensure!(!read.value.is_empty(), "{name}: it holds no miniSEED or SAC waveform");
+    Ok(read)
+}
+
+fn by_stream(traces: Vec<Trace>) -> BTreeMap<StreamId, Vec<Trace>> {
+    let mut streams: BTreeMap<StreamId, Vec<Trace>> = BTreeMap::new();
+    for trace in traces.into_iter().filter(|trace| !trace.samples.is_empty()) {
+        streams.entry(trace.stream).or_default().push(trace);
+    }
+    streams
 }
 
 fn channel_epochs(inventory: &Inventory) -> BTreeMap<StreamId, Vec<Span>> {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::model::{Code, Run, StreamId, Time};
+use crate::model::{Code, Run, StreamId, Time, Trace};
 
-pub const HEADER_BYTES: usize = 632;
+const HEADER_BYTES: usize = 632;
 const SAMPLE_BYTES: usize = 4;
 const UNSET: i32 = -12345;
 const TIME_SERIES: i32 = 1;
@@ -37,6 +37,16 @@ pub struct Header {
 /// Whether a file that starts with these bytes is binary SAC.
 pub fn recognise(head: &[u8]) -> bool {
     Words::of(head).is_some()
+}
+
+/// The trace of a whole file.
+pub fn read(bytes: &[u8]) -> Result<Trace> {
+    let mut header = Header::parse(bytes)?;
+    let Run { stream, rate_hz, count, .. } = header.run;
+    let parts = bytes[HEADER_BYTES..].split_at_checked(count * SAMPLE_BYTES);
+    let (data, footer) = parts.with_context(|| format!("the file is cut short of its {count} samples"))?;
+    header.refine(footer);
+    Ok(Trace { stream, start: header.run.start, rate_hz, samples: header.decode(data)? })
 }
 
 impl Header {
@@ -144,5 +154,64 @@ impl<'a> Words<'a> {
             let seconds = (((day - 1) * 24 + hour) * 60 + minute) * 60 + second;
             new_year.plus_nanos((i64::from(seconds) * 1000 + i64::from(milli)) * 1_000_000)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// Three samples of BL.AQDB..HHZ from 1.5 s after 2024-03-05 13:58:02.250, laid out as the SAC manual says.
+    fn file(big_endian: bool, interval_s: f32) -> Vec<u8> {
+        let mut words = [[(-12345_f32).to_bits(); 70].as_slice(), &[-12345_i32 as u32; 40]].concat();
+        (words[0], words[5]) = (interval_s.to_bits(), 1.5_f32.to_bits());
+        words[70..77].copy_from_slice(&[2024, 65, 13, 58, 2, 250, 6]);
+        (words[79], words[85], words[105]) = (3, 1, 1);
+        let bytes = |word: u32| if big_endian { word.to_be_bytes() } else { word.to_le_bytes() };
+        let mut file: Vec<u8> = words.into_iter().flat_map(bytes).collect();
+        file.extend(b"-12345  ".repeat(24));
+        file[440..448].copy_from_slice(b"AQDB\0xyz");
+        file[600..616].copy_from_slice(b"HHZ     BL      ");
+        file.extend([1.0_f32, -2.5, 4.0].map(f32::to_bits).into_iter().flat_map(bytes));
+        file
+    }
+
+    #[test]
+    fn both_byte_orders_give_the_same_trace() {
+        for big_endian in [false, true] {
+            let trace = read(&file(big_endian, 0.01)).unwrap();
+            assert_eq!(trace.stream.to_string(), "BL.AQDB..HHZ");
+            assert_eq!(trace.start.iso(3), "2024-03-05T13:58:03.750Z");
+            assert_eq!((trace.rate_hz, trace.samples), (100.0, vec![1.0, -2.5, 4.0]));
+        }
+    }
+
+    #[test]
+    fn a_single_precision_interval_gives_the_rate_that_was_meant() {
+        for (interval_s, rate_hz) in [(0.025, 40.0), (0.008, 125.0), (1.0 / 75.0, 75.0), (10.0, 0.1), (0.016, 62.5)] {
+            assert_eq!(read(&file(false, interval_s)).unwrap().rate_hz, rate_hz);
+        }
+    }
+
+    #[test]
+    fn a_spectrum_is_refused_rather_than_read_as_a_seismogram() {
+        let mut bytes = file(false, 0.01);
+        bytes[4 * 85] = 2;
+        assert!(read(&bytes).unwrap_err().to_string().contains("no evenly sampled time series"));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn a_damaged_header_gives_an_error_or_a_usable_trace(word in 0..110_usize, value: u32, length in 0..700_usize) {
+            let mut bytes = file(false, 0.01);
+            bytes[4 * word..][..4].copy_from_slice(&value.to_le_bytes());
+            prop_assert!(length >= 644 || word == 79 || read(&bytes[..length]).is_err());
+            prop_assert!(read(&bytes).ok().is_none_or(|trace| trace.rate_hz > 0.0 && trace.samples.len() <= 3));
+        }
     }
 }

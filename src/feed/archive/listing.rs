@@ -104,7 +104,7 @@ impl LooseFile {
         match index.content {
             Content::Unknown if !is_named && !is_named_like_waveforms(path) => {}
             Content::Unknown if path.extension().is_some_and(|ending| ending == "gz") => {
-                complain(&"skipped: waveforms are read by window, so unpack this file first");
+                complain(&"skipped: a packed file is read only when it is named itself; name it or unpack it");
             }
             Content::Unknown => complain(&"skipped: it holds no miniSEED or SAC waveform"),
             _ if file.spans.is_empty() => complain(&"skipped: it holds no waveform, only logs or headers"),

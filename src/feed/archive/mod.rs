@@ -5,6 +5,8 @@ mod cache;
 mod index;
 mod listing;
 pub mod sds;
+#[cfg(test)]
+mod tests;
 mod window;
 
 use std::collections::BTreeSet;
@@ -98,6 +100,10 @@ impl Archive {
 
     pub fn refresh(&self) {
         lock(&self.state).is_stale = true;
+    }
+
+    pub fn report(&self, problems: Vec<Problem>) {
+        self.indexes.report(problems);
     }
 
     pub fn take_problems(&self) -> Vec<Problem> {

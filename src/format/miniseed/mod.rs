@@ -5,6 +5,8 @@ mod join;
 mod records;
 mod samples;
 mod steim;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::collections::BTreeMap;
