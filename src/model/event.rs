@@ -173,6 +173,17 @@ impl Event {
         self.magnitudes.iter().find(|magnitude| Some(&magnitude.id) == self.preferred_magnitude.as_ref())
     }
 
+    /// The preferred magnitude, and then the latest of each other kind for the preferred origin.
+    pub fn current_magnitudes(&self) -> Vec<&Magnitude> {
+        let origin = self.origin().map(|origin| &origin.id);
+        let mut current: Vec<&Magnitude> = self.magnitude().into_iter().collect();
+        let mut kinds: HashSet<&str> = current.iter().map(|magnitude| magnitude.kind.as_str()).collect();
+        let of_origin = self.magnitudes.iter().rev().filter(|magnitude| magnitude.origin.as_ref().or(origin) == origin);
+        let others: Vec<&Magnitude> = of_origin.filter(|magnitude| kinds.insert(&magnitude.kind)).collect();
+        current.extend(others.into_iter().rev());
+        current
+    }
+
     /// The preferred mechanism, or the latest.
     pub fn mechanism(&self) -> Option<&Mechanism> {
         let preferred =

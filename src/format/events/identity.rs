@@ -2,12 +2,18 @@
 
 use std::collections::HashMap;
 
+use crate::analysis::source::Tensor;
 use crate::model::{Hypocentre, Id, Magnitude, Mechanism, Plane};
 
 /// `repeats` counts a file's earlier events, since historical catalogs list several at one place on one day.
 pub fn event_id(hypocentre: &Hypocentre, repeats: &mut HashMap<Id, usize>) -> Id {
     let Hypocentre { time, point, .. } = hypocentre;
     let id = Id::derive("event", format_args!("{} {:.5} {:.5}", time.nanos(), point.latitude, point.longitude));
+    distinct(id, repeats)
+}
+
+/// The identifier itself the first time, and another each further time.
+pub fn distinct(id: Id, repeats: &mut HashMap<Id, usize>) -> Id {
     let count = repeats.entry(id.clone()).or_default();
     *count += 1;
     if *count == 1 { id } else { Id::derive("event", format_args!("{id} {count}")) }
@@ -27,6 +33,13 @@ pub fn magnitude(origin: &Id, kind: &str, value: f64, author: &str) -> Magnitude
         author: author.to_owned(),
         ..Magnitude::default()
     }
+}
+
+/// A plane of the best double couple, for a tensor that comes without one.
+pub fn plane_of(components_nm: [f64; 6]) -> Option<Plane> {
+    let size: f64 = components_nm.iter().map(|component| component.abs()).sum();
+    size.is_normal()
+        .then(|| Tensor::from_components(components_nm.map(|component| component / size)).double_couple().plane())
 }
 
 pub fn mechanism(origin: &Id, plane: Plane) -> Mechanism {

@@ -2,9 +2,29 @@
 
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use crate::model::Event;
+use super::{Report, words};
+use crate::format::text;
+use crate::model::{Event, Origin, Outcome};
+
+pub fn recognise(head: &str) -> bool {
+    head.trim_start().starts_with('[') && head.contains("\"id\"") && head.contains("\"picks\"")
+}
+
+pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Event>>> {
+    let mut events: Vec<Event> = serde_json::from_str(&text::decode(bytes)).with_context(|| name.to_owned())?;
+    let mut report = Report::new(name);
+    let is_possible = |Origin { hypocentre, .. }: &Origin| {
+        words::point(hypocentre.point.latitude, hypocentre.point.longitude)
+            .and(words::depth_km(hypocentre.depth_km))
+            .is_ok()
+    };
+    let listed = events.len();
+    events.retain(|event| !event.id.as_str().is_empty() && event.origins.iter().all(is_possible));
+    report.dropped(listed - events.len(), "events without an identifier or with an impossible origin");
+    Ok(report.finish(events))
+}
 
 pub fn write(events: &[Event], output: &mut dyn Write) -> Result<()> {
     write!(output, "[")?;

@@ -1,5 +1,6 @@
 //! Event files and bulletins.
 
+mod cards;
 mod geographic;
 mod identity;
 mod json;
@@ -15,7 +16,9 @@ use std::io::Write;
 
 use anyhow::{Result, bail, ensure};
 
+use cards::nordic::Edition;
 use report::Report;
+pub use report::add_up_dropped;
 pub use words::counted;
 
 use super::table::{DateOptions, Table, names};
@@ -76,12 +79,27 @@ pub fn recognise(head: &[u8]) -> Option<EventFormat> {
             _ => None,
         };
     }
-    if Table::parse(head, "", tables::picks::REQUIRED).is_ok() {
+    if json::recognise(&text) {
+        return Some(EventFormat::Json);
+    }
+    if cards::ims::recognise(&text) {
+        return Some(EventFormat::Ims);
+    }
+    match cards::nordic::recognise(&text) {
+        Some(Edition::Classic) => Some(EventFormat::Nordic),
+        Some(Edition::Nordic2) => Some(EventFormat::Nordic2),
+        None => recognise_table(head),
+    }
+}
+
+fn recognise_table(head: &[u8]) -> Option<EventFormat> {
+    if Table::header_only(head, tables::picks::REQUIRED).is_some() {
         return Some(EventFormat::PicksCsv);
     }
-    let table = Table::parse(head, "", tables::events::REQUIRED).ok()?;
-    let is_fdsn = text.lines().any(|line| line.starts_with('#') && line.contains('|'));
-    table.column(names::STATION).is_none().then_some(if is_fdsn { EventFormat::FdsnText } else { EventFormat::Csv })
+    let table = Table::header_only(head, tables::events::REQUIRED)?;
+    // A list of stations may have dates too, and a list of events a column of codes.
+    let is_events = table.column(names::STATION).is_none() || table.column(names::MAGNITUDE).is_some();
+    is_events.then_some(if table.delimiter() == b'|' { EventFormat::FdsnText } else { EventFormat::Csv })
 }
 
 fn read_contents(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Contents>> {
@@ -90,6 +108,9 @@ fn read_contents(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcom
         Some(EventFormat::PicksCsv) => return tables::picks::read(bytes, name, dates),
         Some(EventFormat::Quakeml) => markup::quakeml::read(bytes, name)?,
         Some(EventFormat::Csv | EventFormat::FdsnText) => tables::events::read(bytes, name, dates)?,
+        Some(EventFormat::Json) => json::read(bytes, name)?,
+        Some(EventFormat::Ims) => cards::ims::read(&super::text::decode(bytes), name)?,
+        Some(EventFormat::Nordic | EventFormat::Nordic2) => cards::nordic::read(&super::text::decode(bytes), name),
         _ if xml::root_name(bytes).as_deref() == Some("seiscomp") => return markup::scml::read(bytes, name),
         _ => bail!("{name}: {}", why_unknown(bytes)),
     };
@@ -141,7 +162,7 @@ pub fn read_picks(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outco
 
 /// The problems name what the format could not hold.
 pub fn write(events: &[Event], format: EventFormat, output: &mut dyn Write) -> Result<Outcome<()>> {
-    let mut report = Report::new("the bulletin");
+    let mut report = Report::new("the format has no room for everything");
     match format {
         EventFormat::Quakeml => return markup::quakeml::write(events, output),
         EventFormat::Scml => return markup::scml::write(events, output),
@@ -152,7 +173,10 @@ pub fn write(events: &[Event], format: EventFormat, output: &mut dyn Write) -> R
         EventFormat::FdsnText => tables::fdsn_text::write(events, output)?,
         EventFormat::Geojson => geographic::write_geojson(events, output)?,
         EventFormat::Kml => geographic::write_kml(events, output)?,
-        EventFormat::Ims | EventFormat::Nordic | EventFormat::Nordic2 | EventFormat::Html => todo!(),
+        EventFormat::Ims => cards::ims::write(events, &mut report, output)?,
+        EventFormat::Nordic => cards::nordic::write(events, Edition::Classic, &mut report, output)?,
+        EventFormat::Nordic2 => cards::nordic::write(events, Edition::Nordic2, &mut report, output)?,
+        EventFormat::Html => todo!(),
     }
     report.dropped(events.iter().filter(|event| event.origins.is_empty()).count(), "events without an origin");
     Ok(report.finish(()))

@@ -80,10 +80,7 @@ pub fn facts(event: &Event, origin: &Origin) -> Vec<(&'static str, String)> {
         ("Epicentre", epicentre(origin)),
         ("Depth", depth(origin)),
     ];
-    let is_current = |magnitude: &&Magnitude| {
-        Some(&magnitude.id) != event.preferred_magnitude.as_ref() && magnitude.origin.as_ref() == Some(&origin.id)
-    };
-    let magnitudes = event.magnitude().into_iter().chain(event.magnitudes.iter().filter(is_current));
+    let magnitudes = event.current_magnitudes().into_iter();
     facts.push(("Magnitude", magnitudes.map(magnitude).collect::<Vec<String>>().join(", ")));
     facts.push(("Mechanism", or_empty(event.mechanism().map(mechanism))));
     facts.push(("Fit", fit(origin)));

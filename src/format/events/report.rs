@@ -15,6 +15,8 @@ pub struct Report {
 /// Beyond this many kinds of dropped things, the rest are counted together.
 const MOST_KINDS: usize = 40;
 
+const DROPPED_MARK: &str = "left out: ";
+
 impl Report {
     /// `name` is the file being read or the format being written.
     pub fn new(name: impl Display) -> Report {
@@ -52,8 +54,24 @@ impl Report {
     pub fn finish<T>(mut self, value: T) -> Outcome<T> {
         if !self.dropped.is_empty() {
             let counts: Vec<String> = self.dropped.iter().map(|(what, count)| format!("{what} ({count})")).collect();
-            self.problems.insert(0, Problem::new(&self.name, format_args!("left out: {}", counts.join(", "))));
+            self.problems.insert(0, Problem::new(&self.name, format_args!("{DROPPED_MARK}{}", counts.join(", "))));
         }
         Outcome { value, problems: self.problems }
     }
+}
+
+/// Replaces the counts of many files, such as a year of S-files, by one line for `place`.
+pub fn add_up_dropped(problems: &mut Vec<Problem>, place: &str) {
+    let mut total = Report::new(place);
+    for problem in std::mem::take(problems) {
+        let counts = problem.cause.strip_prefix(DROPPED_MARK).and_then(|list| {
+            let entries = list.strip_suffix(')')?.split("), ").map(|entry| entry.rsplit_once(" ("));
+            entries.map(|entry| Some((entry?.0, entry?.1.parse().ok()?))).collect::<Option<Vec<(&str, usize)>>>()
+        });
+        match counts {
+            Some(counts) => counts.into_iter().for_each(|(what, count)| total.dropped(count, what)),
+            None => total.problems.push(problem),
+        }
+    }
+    *problems = total.finish(()).problems;
 }

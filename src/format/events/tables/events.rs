@@ -8,13 +8,13 @@ use anyhow::Result;
 use super::{cell, write_csv};
 use crate::format::events::words::{self, decimal, or_empty};
 use crate::format::events::{Report, identity};
-use crate::format::table::{Column, DateOptions, Row, Table, names};
+use crate::format::table::{Column, DateOptions, Precision, Row, Stamp, Table, names};
 use crate::model::{
     Ellipse, Errors, Event, Fixed, Hypocentre, Id, Magnitude, Mechanism, Origin, Outcome, Plane, Problem, Quality,
     Score, Time,
 };
 
-pub const REQUIRED: &[&[&str]] = &[names::LATITUDE, names::LONGITUDE];
+pub const REQUIRED: &[&[&str]] = &[names::LATITUDE, names::LONGITUDE, names::ANY_TIME];
 
 /// What a column means.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,7 +23,6 @@ enum Field {
     Latitude,
     Longitude,
     DepthKm,
-    DepthM,
     DepthFixed,
     Magnitude,
     MagnitudeType,
@@ -53,11 +52,10 @@ enum Field {
 #[rustfmt::skip]
 const NAMES: &[(Field, &[&str])] = &[
     (Field::Id, names::EVENT),
-    (Field::Id, &["eventid", "id", "public_id"]),
+    (Field::Id, &["eventid", "id", "public_id", "codigo"]),
     (Field::Latitude, names::LATITUDE),
     (Field::Longitude, names::LONGITUDE),
     (Field::DepthKm, names::DEPTH_KM),
-    (Field::DepthM, &["depth_m", "profundidade_m", "profundidad_m", "prof_m"]),
     (Field::DepthFixed, &["depth_fixed"]),
     (Field::Magnitude, names::MAGNITUDE),
     (Field::MagnitudeType, &[
@@ -126,12 +124,44 @@ pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec
     let mut events = Vec::new();
     let mut repeats: HashMap<Id, usize> = HashMap::new();
     let rows = table.rows();
-    for (&row, time) in rows.iter().zip(table.times(dates)?) {
-        let event = time.and_then(|time| Cells { layout: &layout, row, report: &mut report }.event(time, &mut repeats));
+    let stamps = table.stamps(dates)?;
+    remark_on_times(&stamps, &mut report);
+    for (&row, stamp) in rows.iter().zip(stamps) {
+        let event =
+            stamp.and_then(|stamp| Cells { layout: &layout, row, report: &mut report }.event(stamp, &mut repeats));
         events.extend(report.keep(event));
     }
     report.dropped(rows.len() - events.len(), "rows that could not be read");
     Ok(report.finish(events))
+}
+
+fn remark_on_times(stamps: &[Result<Stamp, Problem>], report: &mut Report) {
+    let count = |is: fn(&Stamp) -> bool| {
+        Some(stamps.iter().flatten().filter(|stamp| is(stamp)).count()).filter(|&count| count > 0)
+    };
+    if let Some(count) = count(|stamp| stamp.zone_unknown) {
+        let events = words::counted(count, "event");
+        report.remark(format_args!("local times were read as UTC ({events}); name their zone with --time-zone"));
+    }
+    if let Some(count) = count(|stamp| stamp.precision <= Precision::Day) {
+        let events = words::counted(count, "event");
+        report.remark(format_args!(
+            "dates without a time of day were put at the start of their day, month or year ({events})"
+        ));
+    }
+}
+
+/// For the analyst who opens the event later.
+fn doubts(stamp: Stamp) -> Vec<String> {
+    let unit = match stamp.precision {
+        Precision::Year => Some("year"),
+        Precision::Month => Some("month"),
+        Precision::Day => Some("day"),
+        Precision::Hour => Some("hour"),
+        Precision::Minute | Precision::Second => None,
+    };
+    let zone = stamp.zone_unknown.then(|| "the time is local, in a zone that was not given".to_owned());
+    unit.map(|unit| format!("the time is known only to the {unit}")).into_iter().chain(zone).collect()
 }
 
 impl Cells<'_> {
@@ -143,8 +173,8 @@ impl Cells<'_> {
         self.report.keep(self.row.optional_number(self.layout.columns.get(&field).copied())).flatten()
     }
 
-    fn event(&mut self, time: Time, repeats: &mut HashMap<Id, usize>) -> Result<Event, Problem> {
-        let mut origin = self.origin(time)?;
+    fn event(&mut self, stamp: Stamp, repeats: &mut HashMap<Id, usize>) -> Result<Event, Problem> {
+        let mut origin = Origin { warnings: doubts(stamp), ..self.origin(stamp.time)? };
         let id = match self.text(Field::Id) {
             "" => identity::event_id(&origin.hypocentre, repeats),
             given => Id::new(given),
@@ -173,7 +203,7 @@ impl Cells<'_> {
 
     fn origin(&mut self, time: Time) -> Result<Origin, Problem> {
         let point = self.row.point(self.layout.latitude, self.layout.longitude)?;
-        let depth_km = self.number(Field::DepthKm).or_else(|| Some(self.number(Field::DepthM)? / 1000.0));
+        let depth_km = self.number(Field::DepthKm);
         let depth_km = depth_km.map(words::depth_km).transpose().map_err(|cause| self.row.problem(cause))?;
         // Catalogs with coded magnitude types write a depth of zero for "not known".
         let is_coded = self.layout.columns.contains_key(&Field::MagnitudeCode);
@@ -234,7 +264,8 @@ impl Cells<'_> {
             dip: self.number(Field::Dip)?,
             rake: self.number(Field::Rake)?,
         };
-        Some(identity::mechanism(origin, plane))
+        let checked = plane.checked().map_err(|cause| self.row.problem(cause));
+        Some(identity::mechanism(origin, self.report.keep(checked)?))
     }
 }
 

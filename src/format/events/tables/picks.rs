@@ -11,7 +11,7 @@ use crate::format::events::{Contents, Report};
 use crate::format::table::{Column, DateOptions, Row, Table, names};
 use crate::model::{Code, CodeError, Event, Id, Outcome, Pick, Problem, Reading, StreamId, Time};
 
-pub const REQUIRED: &[&[&str]] = &[names::STATION, names::PHASE];
+pub const REQUIRED: &[&[&str]] = &[names::STATION, names::PHASE, names::ANY_TIME];
 const UNCERTAINTY: &[&str] = &["uncertainty_s", "uncertainty", "time_uncertainty", "incerteza", "incertidumbre"];
 const MODE: &[&str] = &["mode", "evaluation_mode", "modo"];
 

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::super::notes::{EventNotes, LABEL_MARK, MechanismNotes, NOTES_MARK};
 use super::super::{Dialect, TENSOR_COMPONENTS, times_power_of_ten};
 use super::{Parser, author, is_remark, mode, name, public_id, reference};
-use crate::format::events::{Report, words};
+use crate::format::events::{Report, identity, words};
 use crate::format::xml::Element;
 use crate::model::{Event, Id, Label, Mechanism, MomentTensor, Phase, Plane};
 
@@ -62,7 +62,8 @@ impl Parser {
     pub fn mechanism(&mut self, element: &Element) -> Option<Mechanism> {
         let notes: MechanismNotes = self.notes(element);
         let tensor = element.child("momentTensor").map(|tensor| self.tensor(tensor, notes.depth_km));
-        let Some(plane) = element.child("nodalPlanes").and_then(|planes| self.plane(planes)) else {
+        let given = element.child("nodalPlanes").and_then(|planes| self.plane(planes));
+        let Some(plane) = given.or_else(|| identity::plane_of(tensor.as_ref()?.components_nm?)) else {
             self.report.dropped(1, "mechanisms with neither a plane nor a tensor");
             return None;
         };
@@ -91,7 +92,8 @@ impl Parser {
         }
         names.into_iter().filter_map(|name| planes.child(name)).find_map(|plane| {
             let [strike, dip, rake] = ["strike/value", "dip/value", "rake/value"].map(|path| self.number(plane, path));
-            Some(Plane { strike: strike?, dip: dip?, rake: rake? })
+            let checked = Plane::new(strike?, dip?, rake?).checked();
+            self.report.keep(checked.map_err(|cause| self.fault(plane, cause)))
         })
     }
 

@@ -3,6 +3,7 @@
 use super::super::notes::{EventNotes, LABEL_MARK, MechanismNotes, REMARK_ID};
 use super::super::{Dialect, TENSOR_COMPONENTS, times_power_of_ten};
 use super::{Renderer, Wrapped, number, optional_quantity, quantity};
+use crate::analysis::source::{Tensor, auxiliary_plane};
 use crate::format::events::words;
 use crate::format::xml::Writer;
 use crate::model::{EVENT_TYPES, Event, Id, Label, Mechanism, MomentTensor, Plane};
@@ -83,7 +84,9 @@ impl Renderer {
             self.reference(xml, "triggeringOriginID", mechanism.origin.as_ref());
             xml.element("nodalPlanes", &[], |xml| {
                 plane(xml, "nodalPlane1", mechanism.plane);
+                plane(xml, "nodalPlane2", auxiliary_plane(mechanism.plane));
             });
+            xml.element("principalAxes", &[], |xml| principal_axes(xml, mechanism));
             xml.optional("stationPolarityCount", mechanism.polarity_count);
             number(xml, "misfit", mechanism.polarity_misfit);
             self.named(xml, "methodID", &mechanism.method);
@@ -116,6 +119,18 @@ impl Renderer {
             }
             number(xml, "varianceReduction", tensor.variance_reduction.map(|share| times_power_of_ten(share, 2)));
             number(xml, "doubleCouple", tensor.double_couple);
+        });
+    }
+}
+
+/// Without a moment, the lengths are those of a unit double couple.
+fn principal_axes(xml: &mut Writer, mechanism: &Mechanism) {
+    let [tension, null, pressure] = Tensor::of(mechanism).principal_axes();
+    for (name, (length, axis)) in [("tAxis", tension), ("pAxis", pressure), ("nAxis", null)] {
+        xml.element(name, &[], |xml| {
+            quantity(xml, "azimuth", format_args!("{:.2}", axis.azimuth), None);
+            quantity(xml, "plunge", format_args!("{:.2}", axis.plunge), None);
+            quantity(xml, "length", format_args!("{length:.4e}"), None);
         });
     }
 }

@@ -1,10 +1,14 @@
-//! From the catalog's events to files for others.
+//! Events to and from the files of other systems.
+
+mod import;
 
 use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
+
+pub use import::import;
 
 use crate::format::events::{self, EventFormat};
 use crate::model::{Event, Outcome};

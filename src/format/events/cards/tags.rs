@@ -1,0 +1,81 @@
+//! The identifier, label and type of an event, as comment lines that come back on import.
+
+use url::form_urlencoded;
+
+use super::columns::ascii;
+use crate::model::{Event, Id};
+
+const MARK: &str = "abalo ";
+/// Starts a line of the analyst's that a reader would otherwise act on.
+const GUARD: &str = "> ";
+const KEYWORDS: [&str; 7] = [MARK, "#", "+", "LOCALITY:", "OLDACT:", "SPEC ", GUARD];
+
+/// The tags and then the analyst's comment, in lines of at most `width` characters.
+pub fn comment_lines(event: &Event, width: usize) -> Vec<String> {
+    let tags = [
+        ("event", Some(event.id.as_str())),
+        ("label", event.label.map(|label| label.name())),
+        ("type", event.event_type.as_deref()),
+    ];
+    let mut lines = Vec::new();
+    for (key, value) in tags {
+        let encoded: String = form_urlencoded::byte_serialize(value.unwrap_or("").as_bytes()).collect();
+        let start = format!("{MARK}{key}: ");
+        let pieces = encoded.as_bytes().chunks(width - start.len());
+        lines.extend(pieces.map(|piece| format!("{start}{}", String::from_utf8_lossy(piece))));
+    }
+    for line in event.comment.lines().flat_map(|line| wrapped(&ascii(line), width - GUARD.len())) {
+        let guard = if KEYWORDS.iter().any(|keyword| line.starts_with(keyword)) { GUARD } else { "" };
+        lines.push(format!("{guard}{line}"));
+    }
+    lines
+}
+
+fn wrapped(ascii: &str, width: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut rest = ascii.trim();
+    while !rest.is_empty() {
+        let end = if rest.len() <= width { rest.len() } else { rest[..=width].rfind(' ').unwrap_or(width) };
+        lines.push(rest[..end].to_owned());
+        rest = rest[end..].trim_start();
+    }
+    lines
+}
+
+/// The comment lines of one event.
+#[derive(Default)]
+pub struct Comments {
+    id: String,
+    label: String,
+    event_type: String,
+    remarks: Vec<String>,
+}
+
+impl Comments {
+    pub fn add(&mut self, line: &str) {
+        match line.strip_prefix(MARK).and_then(|tag| tag.split_once(": ")) {
+            Some(("event", piece)) => self.id.push_str(piece),
+            Some(("label", piece)) => self.label.push_str(piece),
+            Some(("type", piece)) => self.event_type.push_str(piece),
+            _ if line.is_empty() => {}
+            _ => self.remarks.push(line.strip_prefix(GUARD).unwrap_or(line).to_owned()),
+        }
+    }
+
+    pub fn id(&self) -> Option<Id> {
+        decoded(&self.id).map(|text| Id::new(&text))
+    }
+
+    /// Where abalo wrote the event, its tags overrule the format's coarser code for the type.
+    pub fn apply(&self, event: &mut Event) {
+        event.label = self.label.parse().ok();
+        if !self.id.is_empty() {
+            event.event_type = decoded(&self.event_type);
+        }
+        event.comment = self.remarks.join("\n");
+    }
+}
+
+fn decoded(text: &str) -> Option<String> {
+    form_urlencoded::parse(text.as_bytes()).next().map(|(value, _)| value.into_owned())
+}
