@@ -9,13 +9,15 @@ use super::journal::{self, Action, Entry, MACHINE};
 use super::parts::{self, Keep};
 use super::tables::{self, DETECTIONS, Key};
 use super::turns::{Durability, Turn};
-use super::{Catalog, Effect, Tally, notes};
-use crate::model::{Event, Mode, Origin, Pick, Status};
+use super::{Catalog, Effect, Tally, import, notes};
+use crate::model::{Event, Id, Mode, Origin, Pick, Status};
 
 /// Picks at one station this close in time are one onset, whichever picker or settings made them.
 const SAME_ONSET_S: f64 = 0.3;
 /// Two events are one if they share this many onsets, and half of those of the smaller.
 const SHARED_ONSETS: usize = 2;
+/// No relocation moves an event's time by more than this.
+const SAME_EVENT_S: f64 = 300.0;
 
 impl Catalog {
     /// Stores the machine's work in one transaction, with `progress` remembered in the same one.
@@ -52,11 +54,29 @@ impl Catalog {
         self.write(Durability::Synced, |turn| {
             let mut tally = Tally::default();
             for event in events {
-                tally.count(store(turn, event, from)?);
+                tally.count(store_foreign(turn, event, from)?);
                 turn.give_way()?;
             }
             Ok(tally)
         })
+    }
+}
+
+fn store_foreign(turn: &Turn<'_>, incoming: &Event, from: &str) -> rusqlite::Result<Effect> {
+    let Some(key) = tables::find(turn.db, &incoming.id)? else { return store(turn, incoming, from) };
+    let known = tables::load(turn.db, key)?.event;
+    if let Some((old, new)) = known.origin().zip(incoming.origin())
+        && new.hypocentre.time.seconds_since(old.hypocentre.time).abs() > SAME_EVENT_S
+    {
+        // Some programs call every event the same.
+        let id = Id::derive("event", format_args!("{} {}", incoming.id, new.hypocentre.time));
+        return store(turn, &Event { id, ..incoming.clone() }, from);
+    }
+    let is_reviewed_here = journal::entries(turn.db, key)?.iter().any(|(_, entry)| entry.action == Action::Commit);
+    if incoming.label.is_some() && !is_reviewed_here {
+        import::update(turn, key, incoming, from, false)
+    } else {
+        store(turn, incoming, from)
     }
 }
 

@@ -3,6 +3,7 @@
 mod automatic;
 mod columns;
 mod commit;
+mod developments;
 mod faults;
 mod file;
 mod import;
@@ -21,6 +22,7 @@ mod upkeep;
 use std::path::PathBuf;
 
 pub use commit::{Change, Committed};
+pub use developments::{Development, Occasion};
 pub use journal::JournalEntry;
 pub use notes::LOCAL_PREFIX;
 pub use queries::{Selection, Summary};

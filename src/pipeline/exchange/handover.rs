@@ -1,0 +1,139 @@
+//! The catalog's news, for a folder and for the user's command.
+//!
+//! Each keeps a bookmark in the journal, moved only after the work is done. So a restart misses nothing, and
+//! repeats at most the one event that it interrupted.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::command;
+use crate::catalog::{Catalog, Development, LOCAL_PREFIX, Occasion};
+use crate::format::events::EventFormat;
+use crate::format::file::write_whole;
+use crate::model::{Event, Id, Label, Problem, Status, Time, printable};
+use crate::pipeline::{Progress, bulletin};
+use crate::workspace::Workspace;
+
+const ENTRIES_AT_ONCE: u16 = 500;
+const LONGEST_NAME: usize = 100;
+
+/// Starts with the catalog's first review.
+pub fn write_reviewed(catalog: &mut Catalog, workspace: &Workspace, progress: &Progress) -> Result<()> {
+    let settings = &workspace.settings.exchange;
+    follow(catalog, "reviewed folder", &[Occasion::Reviewed, Occasion::Retracted], progress, |event, _| {
+        let name = format!("{}.{}", file_stem(&event.id), ending(settings.reviewed_format));
+        let path = Path::new(&settings.reviewed_folder).join(name);
+        let bytes = render(event, settings.reviewed_format, workspace, progress)?;
+        write_whole(&path, |output| Ok(output.write_all(&bytes)?))?;
+        tracing::info!("wrote {}", path.display());
+        Ok(true)
+    })
+}
+
+/// Starts at the time when a command was first set, so that old events raise no alarms.
+pub fn run_commands(catalog: &mut Catalog, workspace: &Workspace, progress: &Progress, started: Time) -> Result<()> {
+    let settings = &workspace.settings.exchange;
+    if catalog.recall(&bookmark_key("command"))?.is_none() {
+        catalog.remember(&bookmark_key("command"), &catalog.last_entry_before(started)?.to_string())?;
+    }
+    follow(catalog, "command", &settings.command_on, progress, |event, occasion| {
+        if occasion == Occasion::New && event.status != Status::Active {
+            return Ok(true);
+        }
+        let id = printable(event.id.as_str()).into_owned();
+        let input = render(event, settings.command_format, workspace, progress)?;
+        let place = format!("exchange.command on the {} event {id}", occasion.name());
+        match command::run(settings, &input, [("ABALO_OCCASION", occasion.name()), ("ABALO_EVENT", &id)], progress)? {
+            command::Ending::Interrupted => return Ok(false),
+            command::Ending::Succeeded => tracing::info!("ran {place}"),
+            command::Ending::Failed(cause) => progress.report([Problem::new(place, cause)]),
+        }
+        Ok(true)
+    })
+}
+
+fn bookmark_key(name: &str) -> String {
+    format!("{LOCAL_PREFIX}bookmark of the {name}")
+}
+
+/// Hands over each event as it stands now. `deliver` says whether it got to the end.
+fn follow(
+    catalog: &mut Catalog,
+    name: &str,
+    wanted: &[Occasion],
+    progress: &Progress,
+    mut deliver: impl FnMut(Event, Occasion) -> Result<bool>,
+) -> Result<()> {
+    let key = bookmark_key(name);
+    loop {
+        let bookmark = catalog.recall(&key)?.and_then(|text| text.parse().ok()).unwrap_or(0);
+        let developments = catalog.developments(bookmark, ENTRIES_AT_ONCE)?;
+        let Some(last) = developments.last().map(|development| development.entry) else { return Ok(()) };
+        for Development { entry, event, occasion } in developments {
+            let Some(occasion) = occasion.filter(|occasion| wanted.contains(occasion)) else { continue };
+            let Some(stored) = catalog.event(&event)? else { continue };
+            if progress.is_stopped() || !deliver(stored.event, occasion)? {
+                return Ok(());
+            }
+            catalog.remember(&key, &entry.to_string())?;
+        }
+        catalog.remember(&key, &last.to_string())?;
+    }
+}
+
+fn render(mut event: Event, format: EventFormat, workspace: &Workspace, progress: &Progress) -> Result<Vec<u8>> {
+    // Other systems know nothing of merging; to them the event has ceased to exist.
+    if event.status != Status::Active {
+        event.label = Some(Label::Noise);
+    }
+    let mut bytes = Vec::new();
+    progress.report(bulletin::write(&[event], format, workspace, &mut bytes)?.problems);
+    Ok(bytes)
+}
+
+/// The identifier if it is a harmless name; otherwise its harmless part and a digest of the whole.
+fn file_stem(id: &Id) -> String {
+    let is_harmless = |letter: char| letter.is_ascii_alphanumeric() || letter == '-' || letter == '_';
+    let tail = id.as_str().rsplit(|letter| !is_harmless(letter)).find(|part| !part.is_empty()).unwrap_or("event");
+    let tail = tail.trim_start_matches('-');
+    if tail == id.as_str() && tail.len() <= LONGEST_NAME {
+        tail.to_owned()
+    } else {
+        Id::derive(if tail.is_empty() { "event" } else { &tail[..tail.len().min(LONGEST_NAME)] }, id).to_string()
+    }
+}
+
+fn ending(format: EventFormat) -> &'static str {
+    match format {
+        EventFormat::Quakeml | EventFormat::Scml => "xml",
+        EventFormat::Text | EventFormat::FdsnText => "txt",
+        EventFormat::Csv | EventFormat::PicksCsv => "csv",
+        EventFormat::Nordic | EventFormat::Nordic2 => "nor",
+        EventFormat::Json => "json",
+        EventFormat::Ims => "ims",
+        EventFormat::Geojson => "geojson",
+        EventFormat::Kml => "kml",
+        EventFormat::Html => "html",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_identifier_names_a_file_outside_the_folder_or_another_events_file() {
+        let ids =
+            ["usp2024abcd", "smi:br.usp/usp2024abcd", "../../usp2024abcd", "-rf", "..", "", "---", &"x".repeat(999)];
+        let stems = ids.map(|id| file_stem(&Id::new(id)));
+        assert_eq!(stems[0], "usp2024abcd");
+        assert_eq!(std::collections::HashSet::<&String>::from_iter(&stems).len(), ids.len());
+        for stem in stems {
+            assert!(
+                stem.starts_with(char::is_alphanumeric) && !stem.contains(['/', '.']) && stem.len() < 200,
+                "{stem}"
+            );
+        }
+    }
+}
