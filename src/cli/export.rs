@@ -11,7 +11,7 @@ use crate::cli::Shared;
 use crate::cli::messages::{self, UsageError};
 use crate::feed::Source;
 use crate::format::events::{EventFormat, counted};
-use crate::model::{Area, EVENT_TYPES, Event, Id, Label, Status};
+use crate::model::{Area, EVENT_TYPES, Event, Id, Label, Span, Status};
 use crate::pipeline::bulletin;
 
 #[derive(Debug, clap::Args)]
@@ -132,6 +132,7 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
                 UsageError::new("miniSEED is not text; name a file with --output")
             );
             let workspace = shared.workspace(&arguments.sources)?;
+            workspace.require_sources()?;
             shared.write_result(|output| bulletin::write_waveforms(&events, &workspace, output).map(messages::warned))
         }
         Product::Bulletin(format @ EventFormat::Html) => {
@@ -183,7 +184,7 @@ impl Arguments {
             times.extend(stored.event.origin().map(|origin| origin.hypocentre.time));
         }
         let Some((first, last)) = times.iter().min().zip(times.iter().max()) else { return catalog.events(selection) };
-        let span = selection.span.or(Some(crate::model::Span::new(*first, last.plus_seconds(1.0))));
+        let span = selection.span.or(Some(Span::new(*first, last.plus_seconds(1.0))));
         let mut events = catalog.events(&Selection { span, ..selection.clone() })?;
         events.retain(|event| self.events.iter().any(|id| id == event.id.as_str()));
         Ok(events)

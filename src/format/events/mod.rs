@@ -2,6 +2,7 @@
 
 mod cards;
 mod geographic;
+pub mod html;
 mod identity;
 mod json;
 mod markup;
@@ -23,7 +24,7 @@ pub use words::counted;
 
 use super::table::{DateOptions, Table, names};
 use super::xml;
-use crate::model::{Event, Id, Outcome, Pick, Problem};
+use crate::model::{Event, Id, Inventory, Outcome, Pick, Problem};
 
 const HEAD_BYTES: usize = 64 << 10;
 /// Picks that name no event are taken for one event if they lie within this time.
@@ -176,7 +177,7 @@ pub fn write(events: &[Event], format: EventFormat, output: &mut dyn Write) -> R
         EventFormat::Ims => cards::ims::write(events, &mut report, output)?,
         EventFormat::Nordic => cards::nordic::write(events, Edition::Classic, &mut report, output)?,
         EventFormat::Nordic2 => cards::nordic::write(events, Edition::Nordic2, &mut report, output)?,
-        EventFormat::Html => todo!(),
+        EventFormat::Html => html::write(events, &Inventory::default(), &|_| false, &mut |_| None, output)?,
     }
     report.dropped(events.iter().filter(|event| event.origins.is_empty()).count(), "events without an origin");
     Ok(report.finish(()))

@@ -49,6 +49,9 @@ pub const OVERVIEW: [(&str, bool); 12] = [
     ("region", false),
 ];
 
+pub const DEPTH_COLUMN: usize = 3;
+pub const LABEL_COLUMN: usize = 9;
+
 pub fn overview(event: &Event, origin: &Origin) -> [String; 12] {
     let fixed = if origin.fixed.depth { 'f' } else { ' ' };
     [

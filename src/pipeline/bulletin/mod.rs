@@ -1,18 +1,24 @@
 //! Events to and from the files of other systems.
 
 mod import;
+mod waveforms;
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
 
 pub use import::import;
+pub use waveforms::write_waveforms;
 
-use crate::format::events::{self, EventFormat};
-use crate::model::{Event, Outcome};
+use crate::format::events::{self, EventFormat, html};
+use crate::model::{Event, Id, Outcome, Problem, Span};
 use crate::workspace::Workspace;
+
+/// A record section adds some 100 kB to the page.
+const MOST_SECTIONS: usize = 300;
 
 /// The format that a file's ending suggests.
 pub fn format_of(path: &Path) -> Option<EventFormat> {
@@ -43,7 +49,33 @@ pub fn write(
     workspace: &Workspace,
     output: &mut dyn Write,
 ) -> Result<Outcome<()>> {
-    write_as(&workspace.settings.agency, events, format, output)
+    let agency = &workspace.settings.agency;
+    if format != EventFormat::Html {
+        return write_as(agency, events, format, output);
+    }
+    let mut problems = Vec::new();
+    let illustrated = illustrated(events, workspace, &mut problems);
+    let has_section = |event: &Event| illustrated.contains(&event.id);
+    let mut section = |event: &Event| waveforms::section(event, workspace, &mut problems);
+    html::write(&credited(events, agency), &workspace.inventory, &has_section, &mut section, output)?;
+    problems.extend(workspace.waveforms.take_problems());
+    Ok(Outcome { value: (), problems })
+}
+
+/// The events that get a record section: those that have waveforms, and of too many the largest.
+fn illustrated<'a>(events: &'a [Event], workspace: &Workspace, problems: &mut Vec<Problem>) -> HashSet<&'a Id> {
+    let is_recorded = |event: &&Event| {
+        let minute = event.origin().map(|origin| Span::around(origin.hypocentre.time, 0.0, 60.0));
+        minute.is_some_and(|minute| !workspace.waveforms.streams(minute).is_empty())
+    };
+    let mut recorded: Vec<&Event> = events.iter().filter(is_recorded).collect();
+    if recorded.len() > MOST_SECTIONS {
+        let size = |event: &Event| event.magnitude().map_or(f64::MIN, |magnitude| magnitude.value);
+        recorded.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        problems
+            .push(Problem::new("HTML", format_args!("only the {MOST_SECTIONS} largest events have a record section")));
+    }
+    recorded.into_iter().take(MOST_SECTIONS).map(|event| &event.id).collect()
 }
 
 /// Writes a bulletin from the events alone, crediting `agency` with the origins that name none.
@@ -59,9 +91,4 @@ fn credited<'a>(events: &'a [Event], agency: &str) -> Cow<'a, [Event]> {
         origins.filter(|origin| origin.agency.is_empty()).for_each(|origin| agency.clone_into(&mut origin.agency));
     }
     events
-}
-
-/// Writes the waveforms of events as miniSEED.
-pub fn write_waveforms(events: &[Event], workspace: &Workspace, output: &mut dyn Write) -> Result<Outcome<()>> {
-    todo!()
 }

@@ -151,7 +151,7 @@ fn put_phase(card: &mut Card, row: &Row) {
     card.text(1..=5, row.stream.station.as_str()).real(7..=12, row.distance_km.map(|km| km / KM_PER_DEGREE), 2);
     card.real(14..=18, row.azimuth_deg, 1).text(20..=27, &row.name).text(29..=40, &row.time.clock(3));
     card.real(42..=46, row.arrival.and_then(|arrival| arrival.residual_s), 1);
-    card.text(74..=76, if row.arrival.is_some_and(|arrival| arrival.used) { "T__" } else { "___" });
+    card.text(74..=76, if row.arrival.is_some_and(|arrival| arrival.used && !arrival.outlier) { "T__" } else { "___" });
     card.real(78..=82, row.amplitude.map_or(row.pick.and_then(|pick| pick.snr), |amplitude| amplitude.snr), 1);
     card.real(84..=92, row.nanometres(), 1).real(94..=98, row.amplitude.and_then(|amplitude| amplitude.period_s), 2);
     let polarity = match row.pick.and_then(|pick| pick.polarity) {

@@ -96,8 +96,9 @@ impl Renderer {
             (_, angle) => xml.optional("takeOffAngle", angle),
         }
         number(xml, "timeResidual", arrival.residual_s);
-        xml.optional("timeUsed", self.dialect.choose(None, Some(arrival.used)));
-        xml.leaf(self.dialect.choose("timeWeight", "weight"), if arrival.used { arrival.weight } else { 0.0 });
+        let weight = if arrival.used && !arrival.outlier { arrival.weight } else { 0.0 };
+        xml.optional("timeUsed", self.dialect.choose(None, Some(arrival.used && !arrival.outlier)));
+        xml.leaf(self.dialect.choose("timeWeight", "weight"), weight);
     }
 }
 
@@ -124,7 +125,11 @@ fn origin_notes(origin: &Origin) -> OriginNotes {
     let arrivals = || origin.arrivals.iter().enumerate();
     // A reader takes a weight of zero for an arrival of full weight that is switched off.
     let is_plain = |arrival: &Arrival| {
-        if arrival.used { arrival.weight > 0.0 && arrival.weight <= 1.0 } else { arrival.weight == 1.0 }
+        if arrival.used {
+            !arrival.outlier && arrival.weight > 0.0 && arrival.weight <= 1.0
+        } else {
+            arrival.weight == 1.0
+        }
     };
     OriginNotes {
         score: origin.score.clone(),
