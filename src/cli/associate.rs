@@ -1,12 +1,55 @@
 //! `abalo associate`.
 
-use anyhow::Result;
+use std::path::PathBuf;
 
-use crate::cli::Shared;
+use anyhow::{Result, ensure};
 
+use crate::cli::{Shared, messages};
+use crate::format::{self, events::EventFormat};
+use crate::model::{Event, Status};
+use crate::pipeline::{bulletin, engine};
+
+/// Find origins in unsorted picks
+///
+/// The picks are a table with at least station, phase and time, or any event file; which event a pick is listed under
+/// is ignored. Nothing is stored: `abalo import` takes the result into a catalog.
 #[derive(Debug, clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// The picks; - for standard input
+    #[arg(value_name = "PICKS", required = true)]
+    files: Vec<PathBuf>,
+    /// How to write the events [default: by the ending of --output, else text]
+    #[arg(long, ignore_case = true)]
+    format: Option<EventFormat>,
+    /// List the candidates that fell just short on standard error, with the reasons
+    #[arg(long)]
+    refused: bool,
+}
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
-    todo!()
+    let workspace = shared.standalone(&[])?;
+    workspace.require_stations()?;
+    let mut picks = Vec::new();
+    for file in &arguments.files {
+        let read = format::events::read_picks(&format::file::read(file)?, &file.display().to_string(), &shared.dates)?;
+        picks.extend(messages::warned(read));
+    }
+    let count = picks.len();
+    let is_known = picks.iter().any(|pick| workspace.inventory.station(pick.stream.station_id(), pick.time).is_some());
+    ensure!(is_known || picks.is_empty(), "none of the picks is at a station of the inventory");
+    let found = messages::warned(engine::associate(picks, &workspace)?);
+    let (events, refused): (Vec<Event>, Vec<Event>) = found.into_iter().partition(|event| event.status == Status::Active);
+
+    let by_ending = shared.output.as_deref().and_then(bulletin::format_of);
+    let format = arguments.format.or(by_ending).unwrap_or(EventFormat::Text);
+    shared.write_result(|output| bulletin::write(&events, format, &workspace, output).map(messages::warned))?;
+    for event in refused.iter().filter(|_| arguments.refused) {
+        if let (Some(origin), Status::Refused(reason)) = (event.origin(), &event.status) {
+            let (time, point) = (origin.hypocentre.time.iso(2), origin.hypocentre.point);
+            messages::say(format_args!("refused {time} {:.3} {:.3}: {reason}", point.latitude, point.longitude));
+        }
+    }
+    let associated: usize = events.iter().map(|event| event.picks.len()).sum();
+    messages::say(format_args!("events: {}, with {associated} of {count} picks; refused: {}", events.len(), refused.len()));
+    Ok(())
 }

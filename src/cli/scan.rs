@@ -1,12 +1,66 @@
 //! `abalo scan`.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use signal_hook::consts::{SIGINT, SIGTERM};
 
+use crate::cli::messages::{self, UsageError};
 use crate::cli::Shared;
+use crate::feed::Source;
+use crate::pipeline::Progress;
+use crate::pipeline::scan::{self, Report, ScanOptions, Shard};
 
+/// Detect and locate events into the catalog
+///
+/// Events are stored hour by hour. A scan that is interrupted carries on where it stopped when it is run again, and
+/// hours whose data and settings have not changed are passed over. Reviewed events are never changed.
 #[derive(Debug, clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// Waveforms: files, folders, SDS trees or FDSN addresses [default: those that the catalog remembers]
+    #[arg(value_name = "SOURCE")]
+    sources: Vec<Source>,
+    /// Scan only part I of N, counted from 1; `abalo catalog merge` joins the parts' catalogs
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Also scan the hours that were scanned before
+    #[arg(long)]
+    again: bool,
+}
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
-    todo!()
+    if let Some(live) = arguments.sources.iter().find(|source| source.is_live()) {
+        bail!(UsageError::new(format!("{live} is a live feed; use `abalo watch` for it")));
+    }
+    let workspace = shared.workspace(&arguments.sources)?;
+    workspace.require_sources()?;
+    workspace.require_stations()?;
+    workspace.waveforms.require_bounded(workspace.span)?;
+    if !workspace.waveforms.coverage().iter().any(|covered| covered.overlaps(workspace.span)) {
+        messages::warn(&workspace.waveforms.take_problems());
+        let when = if shared.from.or(shared.to).is_some() { " between --from and --to" } else { "" };
+        bail!("the sources hold no waveforms{when}; `abalo info` tells what a file holds");
+    }
+    shared.remember(&arguments.sources)?;
+
+    let progress = Progress::default();
+    for signal in [SIGINT, SIGTERM] {
+        // The first signal stops at the next safe point, and a second one at once.
+        signal_hook::flag::register_conditional_default(signal, progress.stop_flag())?;
+        signal_hook::flag::register(signal, progress.stop_flag())?;
+    }
+    let options = ScanOptions { shard: arguments.shard, again: arguments.again };
+    let report =
+        messages::with_progress("scanning", &progress, || scan::scan_with_report(&workspace, &options, &progress))?;
+    shared.write_result(|output| Ok(writeln!(output, "{}", summary(&report))?))?;
+    if progress.is_stopped() {
+        bail!("interrupted at {:.0} %; run the same command to carry on", 100.0 * progress.fraction());
+    }
+    Ok(())
+}
+
+fn summary(report: &Report) -> String {
+    let Report { events, picks, scanned, skipped } = report;
+    format!(
+        "events: {} new, {} updated, {} unchanged; picks: {picks}; hours: {scanned} scanned, {skipped} done before",
+        events.added, events.updated, events.unchanged
+    )
 }

@@ -1,10 +1,200 @@
 //! SeisComP's `grid.conf` and `station.conf`, and lists of mines.
 
+use std::io::Write;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::table::{Table, names};
+use super::{file, text};
+use crate::analysis::associate::{AssociatorSettings, Mine, Node, Rule};
+use crate::model::{Code, PerStation, Point, SiteSettings, StationId};
+
+const ANY: &str = "*";
+
 /// Reads the files that the settings name, relative to `folder`, into the settings.
-pub fn load_into(
-    associator: &mut crate::analysis::associate::AssociatorSettings,
-    sites: &mut crate::model::PerStation<crate::model::SiteSettings>,
-    folder: &std::path::Path,
-) -> anyhow::Result<()> {
+pub fn load_into(associator: &mut AssociatorSettings, sites: &mut PerStation<SiteSettings>, folder: &Path) -> Result<()> {
+    let named = |key: &str, name: &str| -> Result<Option<(Vec<u8>, String)>> {
+        let path = folder.join(name);
+        let read = || file::read(&path).with_context(|| format!("associator.{key}"));
+        Ok((!name.is_empty()).then(read).transpose()?.map(|bytes| (bytes, path.display().to_string())))
+    };
+    if let Some((bytes, name)) = named("grid_file", &associator.grid_file)? {
+        associator.nodes = read_nodes(&text::decode(&bytes), &name)?;
+    }
+    if let Some((bytes, name)) = named("station_file", &associator.station_file)? {
+        read_stations(&text::decode(&bytes), &name, sites)?;
+    }
+    if let Some((bytes, name)) = named("mines_file", &associator.mines_file)? {
+        associator.mines = read_mines(&bytes, &name)?;
+    }
     Ok(())
+}
+
+/// Calls `read` with the fields of each line that is not blank or a comment, and places its errors.
+fn for_each_row(text: &str, name: &str, mut read: impl FnMut(&[&str]) -> Result<()>) -> Result<()> {
+    for (index, line) in text.lines().enumerate() {
+        let fields: Vec<&str> = line.split('#').next().unwrap_or_default().split_whitespace().collect();
+        if !fields.is_empty() {
+            read(&fields).with_context(|| format!("{name} line {}", index + 1))?;
+        }
+    }
+    Ok(())
+}
+
+fn number(field: &str, what: &str, range: RangeInclusive<f64>) -> Result<f64> {
+    let value: f64 = field.parse().ok().with_context(|| format!("the {what} {field:?} is not a number"))?;
+    ensure!(range.contains(&value), "the {what} {field} is outside {}..{}", range.start(), range.end());
+    Ok(value)
+}
+
+fn read_nodes(text: &str, name: &str) -> Result<Vec<Node>> {
+    let mut nodes = Vec::new();
+    for_each_row(text, name, |fields| {
+        let &[latitude, longitude, depth, radius, max_distance, min_picks] = fields else {
+            bail!("{} fields; a row is latitude, longitude, depth, radius, farthest station, picks needed", fields.len());
+        };
+        let min_picks = number(min_picks, "count of picks", 3.0..=1000.0)?;
+        ensure!(min_picks.fract() == 0.0, "the count of picks {min_picks} is not a whole number");
+        nodes.push(Node {
+            point: Point::new(number(latitude, "latitude", -90.0..=90.0)?, number(longitude, "longitude", -360.0..=360.0)?),
+            depth_km: number(depth, "depth", -10.0..=800.0)?,
+            radius_deg: number(radius, "radius", 0.001..=180.0)?,
+            rule: Rule::in_degrees(number(max_distance, "distance", 0.001..=180.0)?, min_picks as usize),
+        });
+        Ok(())
+    })?;
+    ensure!(!nodes.is_empty(), "{name}: the grid has no nodes");
+    Ok(nodes)
+}
+
+/// A later row overrides an earlier one for every station that it matches.
+fn read_stations(text: &str, name: &str, sites: &mut PerStation<SiteSettings>) -> Result<()> {
+    for_each_row(text, name, |fields| {
+        let &[network, station, usage, max_distance] = fields else {
+            bail!("{} fields; a row is network, station, use (0 or 1), farthest origin", fields.len());
+        };
+        let enabled = number(usage, "use", 0.0..=1.0)? > 0.0;
+        let max_distance_deg = number(max_distance, "distance", 0.0..=360.0)?;
+        for site in matching(sites, pattern(network)?, pattern(station)?) {
+            *site = SiteSettings { enabled, max_distance_deg, ..site.clone() };
+        }
+        Ok(())
+    })
+}
+
+/// `None` for any.
+fn pattern(field: &str) -> Result<Option<Code>> {
+    ensure!(field == ANY || !field.contains(['*', '?']), "{field:?}: only a whole code can be left open, with *");
+    Ok((field != ANY).then(|| Code::new(field)).transpose()?)
+}
+
+/// The settings that a row applies to, among them an entry made for it.
+fn matching(sites: &mut PerStation<SiteSettings>, network: Option<Code>, station: Option<Code>) -> Vec<&mut SiteSettings> {
+    let id = StationId { network: network.unwrap_or_default(), station: station.unwrap_or_default() };
+    let inherited = sites.get(id).clone();
+    match (network, station) {
+        (_, Some(_)) => drop(sites.stations.entry(id).or_insert(inherited)),
+        (Some(network), None) => drop(sites.networks.entry(network).or_insert(inherited)),
+        (None, None) => {}
+    }
+    let fits = |pattern: Option<Code>, code: Code| pattern.is_none_or(|wanted| wanted == code);
+    let default = (network.is_none() && station.is_none()).then_some(&mut sites.default);
+    let networks = sites.networks.iter_mut().filter(|(code, _)| station.is_none() && fits(network, **code));
+    let stations = sites.stations.iter_mut().filter(|(id, _)| fits(network, id.network) && fits(station, id.station));
+    default.into_iter().chain(networks.map(|(_, site)| site)).chain(stations.map(|(_, site)| site)).collect()
+}
+
+fn read_mines(bytes: &[u8], name: &str) -> Result<Vec<Mine>> {
+    let table = Table::parse(bytes, name, &[names::LATITUDE, names::LONGITUDE])?;
+    let (latitude, longitude) = (table.require(names::LATITUDE)?, table.require(names::LONGITUDE)?);
+    let title = table.column(names::NAME).or_else(|| table.column(&["mine", "quarry", "mina", "pedreira", "cantera"]));
+    let radius = table.column(&["radius_km", "radius", "raio_km", "raio", "radio_km", "radio"]);
+    let mut mines = Vec::new();
+    for row in table.rows() {
+        let radius_km = row.optional_number(radius)?;
+        ensure!(radius_km.is_none_or(|km| km > 0.0), row.problem("the radius must be above 0 km"));
+        let name = Some(row.text(title)).filter(|name| !name.is_empty()).unwrap_or("a listed mine").to_owned();
+        mines.push(Mine { name, point: row.point(latitude, longitude)?, radius_km });
+    }
+    Ok(mines)
+}
+
+pub fn write_nodes(nodes: &[Node], output: &mut dyn Write) -> Result<()> {
+    writeln!(output, "# latitude longitude depth_km radius_deg max_distance_deg min_picks")?;
+    for Node { point: Point { latitude, longitude }, depth_km, radius_deg, rule } in nodes {
+        let (max_distance_deg, min_picks) = (rule.max_distance_deg(), rule.min_picks);
+        writeln!(output, "{latitude:7.3} {longitude:8.3} {depth_km:5.1} {radius_deg:6.3} {max_distance_deg:7.3} {min_picks}")?;
+    }
+    Ok(())
+}
+
+pub fn write_stations(
+    stations: impl IntoIterator<Item = StationId>,
+    sites: &PerStation<SiteSettings>,
+    output: &mut dyn Write,
+) -> Result<()> {
+    writeln!(output, "# network station use max_distance_deg")?;
+    let mut write = |network: &str, station: &str, site: &SiteSettings| {
+        writeln!(output, "{network:2} {station:5} {} {}", u8::from(site.enabled), site.max_distance_deg)
+    };
+    write(ANY, ANY, &sites.default)?;
+    for id in stations {
+        write(if id.network.is_empty() { ANY } else { id.network.as_str() }, id.station.as_str(), sites.get(id))?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    #[test]
+    fn later_rows_of_a_station_conf_override_earlier_ones() {
+        let mut sites = PerStation::uniform(SiteSettings::default());
+        let text = "BL OLD 0 1\n* * 1 90 # all\n\nBL * 1 10\nBL BAD 0 10\n* FAR 1 3\n";
+        read_stations(text, "station.conf", &mut sites).unwrap();
+        let of = |id: &str| Some(sites.get(id.parse().unwrap())).map(|site| (site.enabled, site.max_distance_deg));
+        assert_eq!(of("ON.ANY"), Some((true, 90.0)));
+        assert_eq!(of("BL.OLD"), Some((true, 10.0)));
+        assert_eq!(of("BL.BAD"), Some((false, 10.0)));
+        assert_eq!(of("BL.FAR"), Some((true, 3.0)));
+    }
+
+    #[test]
+    fn a_bad_row_of_a_grid_is_named_with_its_line() {
+        let error = read_nodes("# nodes\n-10 -50 10 2 10 6\n-100 -50 10 2 10 6\n", "grid.conf").unwrap_err();
+        assert_eq!(format!("{error:#}"), "grid.conf line 3: the latitude -100 is outside -90..90");
+    }
+
+    #[test]
+    fn mines_are_read_as_a_spreadsheet_saves_them() {
+        let mines = read_mines("Nome;Latitude;Longitude;Raio_km\nCava Sul;-20,15;-43,9;4\n".as_bytes(), "m.csv").unwrap();
+        assert_eq!(mines, [Mine { name: "Cava Sul".into(), point: Point::new(-20.15, -43.9), radius_km: Some(4.0) }]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn a_written_grid_reads_back(north in -720..720, east in -1440..1440, degrees in 1..180, min_picks in 3..40_usize) {
+            let point = Point::new(f64::from(north) / 8.0, f64::from(east) / 8.0);
+            let nodes = [Node { point, depth_km: 10.0, radius_deg: 2.0, rule: Rule::in_degrees(degrees.into(), min_picks) }];
+            let mut text = Vec::new();
+            write_nodes(&nodes, &mut text).unwrap();
+            prop_assert_eq!(read_nodes(str::from_utf8(&text).unwrap(), "grid.conf").unwrap(), nodes);
+        }
+
+        #[test]
+        fn any_text_is_read_or_refused_with_its_place(text in "[-0-9 .*A-Z#\ne]{0,60}") {
+            let mut sites = PerStation::uniform(SiteSettings::default());
+            for error in [read_nodes(&text, "file").err(), read_stations(&text, "file", &mut sites).err()].into_iter().flatten() {
+                prop_assert!(error.to_string().starts_with("file"));
+            }
+        }
+    }
 }

@@ -1,13 +1,213 @@
 //! Detection over an archive.
 
+use std::fmt::Write;
+use std::str::FromStr;
+
+use anyhow::Result;
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::Progress;
-use crate::catalog::Tally;
+use super::engine::{self, Engine};
+use super::picking::{self, PickBatch};
+use crate::analysis::associate::LONGEST_HORIZON_S;
+use crate::catalog::{Catalog, Tally};
+use crate::model::{Problem, Span, StationId, Time};
 use crate::workspace::Workspace;
 
+/// An event at the start of a chosen span is judged with the picks of so long before it.
+const RUN_UP_S: f64 = 1800.0;
+
 #[derive(Clone, Debug, Default)]
-pub struct ScanOptions {}
+pub struct ScanOptions {
+    pub shard: Option<Shard>,
+    /// Also go through the hours that were scanned before with the same data and settings.
+    pub again: bool,
+}
+
+/// One of several equal, consecutive parts of an archive's hours.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    /// From 1.
+    number: usize,
+    count: usize,
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Shard, String> {
+        let numbers = text.split_once('/').map(|(number, count)| (number.trim().parse::<u32>(), count.trim().parse()));
+        match numbers {
+            Some((Ok(number), Ok(count))) if (1..=count).contains(&number) => {
+                Ok(Shard { number: number as usize, count: count as usize })
+            }
+            _ => Err("write I/N with I from 1 to N, like 3/8".to_owned()),
+        }
+    }
+}
+
+impl Shard {
+    fn of<T>(self, all: &[T]) -> &[T] {
+        &all[(self.number - 1) * all.len() / self.count..self.number * all.len() / self.count]
+    }
+}
+
+/// What a scan did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Report {
+    pub events: Tally,
+    pub picks: usize,
+    /// Hours that were gone through, and those that needed no second scan.
+    pub scanned: usize,
+    pub skipped: usize,
+}
+
+/// A period to evaluate, with the picks that the one before it did not bring.
+struct Job {
+    index: usize,
+    period: Span,
+    fingerprint: String,
+    to_pick: Span,
+}
 
 /// Detects events in the workspace's span into its catalog, storing them as they are found.
-pub fn scan(workspace: &Workspace, options: &ScanOptions, progress: &Progress) -> anyhow::Result<Tally> {
-    todo!()
+pub fn scan(workspace: &Workspace, options: &ScanOptions, progress: &Progress) -> Result<Tally> {
+    scan_with_report(workspace, options, progress).map(|report| report.events)
+}
+
+pub fn scan_with_report(workspace: &Workspace, options: &ScanOptions, progress: &Progress) -> Result<Report> {
+    workspace.require_stations()?;
+    workspace.waveforms.require_bounded(workspace.span)?;
+    let mut catalog = Catalog::open(&workspace.catalog_path)?;
+    let all = periods(workspace);
+    let periods = options.shard.map_or(&all[..], |shard| shard.of(&all));
+    let mut plan = Plan { workspace, periods, recipe: recipe(workspace), again: options.again, progress, next: 0, skipped: 0, picked_until: Time::MIN };
+    let mut engine = Engine::new(workspace, Time::MIN);
+    let mut report = Report::default();
+    let mut unknown = std::collections::BTreeSet::<StationId>::new();
+    let pick = |job: Option<Job>| job.map(|job| (picking::pick_span(workspace, job.to_pick, progress), job));
+    let mut ready: Option<(PickBatch, Job)> = pick(plan.next_job(&catalog)?);
+    // Picking that was stopped is incomplete, so it is never stored.
+    while let Some((batch, job)) = ready.take().filter(|_| !progress.is_stopped()) {
+        let stations = batch.working.iter().map(|(station, span)| (*station, span.start));
+        let lacking = stations.filter(|&(id, time)| workspace.inventory.station(id, time).is_none() && unknown.insert(id));
+        progress.report(lacking.map(|(id, _)| Problem::new(id, "not in the inventory, so its waveforms make no origins")));
+        report.picks += batch.picks.len();
+        engine.add(batch);
+        let following = plan.next_job(&catalog)?;
+        let (stored, picked) =
+            rayon::join(|| engine.complete(job.period, &job.fingerprint, &mut catalog), || pick(following));
+        let stored = stored?;
+        progress.report(stored.problems.into_iter().chain(workspace.waveforms.take_problems()));
+        progress.set_fraction((job.index + 1) as f64 / periods.len() as f64);
+        report.events += stored.value;
+        report.scanned += 1;
+        ready = picked;
+    }
+    progress.report(workspace.waveforms.take_problems());
+    if !progress.is_stopped() {
+        progress.set_fraction(1.0);
+    }
+    Ok(Report { skipped: plan.skipped, ..report })
+}
+
+/// Goes through the periods, passing over those whose input has not changed since they were stored.
+struct Plan<'a> {
+    workspace: &'a Workspace,
+    periods: &'a [Span],
+    recipe: u64,
+    again: bool,
+    progress: &'a Progress,
+    next: usize,
+    skipped: usize,
+    picked_until: Time,
+}
+
+impl Plan<'_> {
+    fn next_job(&mut self, catalog: &Catalog) -> Result<Option<Job>> {
+        let allowed = self.workspace.span.padded(RUN_UP_S, 2.0 * LONGEST_HORIZON_S);
+        while let Some(&period) = self.periods.get(self.next).filter(|_| !self.progress.is_stopped()) {
+            let index = self.next;
+            self.next += 1;
+            let context = engine::context_of(period).intersection(allowed).unwrap_or(period);
+            let fingerprint = self.fingerprint(context);
+            if self.again || engine::stored_fingerprint(period, catalog)? != fingerprint {
+                let to_pick = Span::new(context.start.max(self.picked_until), context.end);
+                self.picked_until = context.end;
+                return Ok(Some(Job { index, period, fingerprint, to_pick }));
+            }
+            self.skipped += 1;
+            self.progress.set_fraction(self.next as f64 / self.periods.len() as f64);
+        }
+        Ok(None)
+    }
+
+    /// Of the settings, the times asked for and the stretches of data, which is known without decoding a sample.
+    fn fingerprint(&self, context: Span) -> String {
+        let waveforms = &self.workspace.waveforms;
+        let held: Vec<(_, Vec<Span>)> = (waveforms.streams(context).into_par_iter())
+            .map(|stream| (stream, waveforms.availability(&stream, context)))
+            .filter(|(_, spans)| !spans.is_empty())
+            .collect();
+        let asked = context.intersection(self.workspace.span);
+        format!("{:016x}", xxh3_64(format!("{} {asked:?} {held:?}", self.recipe).as_bytes()))
+    }
+}
+
+/// The periods that can hold the first pick of an event in the workspace's span.
+fn periods(workspace: &Workspace) -> Vec<Span> {
+    let wanted = workspace.span.padded(0.0, LONGEST_HORIZON_S);
+    let mut periods: Vec<Span> = Vec::new();
+    let coverage = workspace.waveforms.coverage();
+    if !coverage.iter().any(|covered| covered.overlaps(workspace.span)) {
+        return periods;
+    }
+    for covered in coverage.into_iter().filter_map(|covered| covered.intersection(wanted)) {
+        let mut time = periods.last().map_or(covered.start, |last| last.end.max(covered.start));
+        while time < covered.end {
+            periods.push(engine::period_at(time));
+            time = engine::period_at(time).end.max(time.plus_nanos(1));
+        }
+    }
+    periods
+}
+
+/// A digest of everything but the waveforms that decides what a scan finds.
+fn recipe(workspace: &Workspace) -> u64 {
+    let settings = &workspace.settings;
+    let mut text = format!(
+        "{} {:?}",
+        env!("CARGO_PKG_VERSION"),
+        (&settings.picker, &settings.associator, &settings.locator, &settings.site, &settings.magnitude),
+    );
+    let mut digest = xxh3_64(format!("{:?}", workspace.travel_times.model().levels()).as_bytes());
+    for station in workspace.inventory.epochs() {
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{digest} {station:?}");
+        digest = xxh3_64(text.as_bytes());
+        text.clear();
+    }
+    digest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shards_share_out_every_hour_once() {
+        let hours: Vec<usize> = (0..25).collect();
+        for count in [1, 2, 7, 25, 40] {
+            let shards = (1..=count).map(|number| format!("{number}/{count}").parse::<Shard>().unwrap());
+            assert_eq!(shards.flat_map(|shard| shard.of(&hours).to_vec()).collect::<Vec<usize>>(), hours);
+        }
+    }
+
+    #[test]
+    fn a_shard_outside_its_count_is_refused() {
+        for text in ["0/4", "5/4", "1/0", "2", "a/b", "-1/2"] {
+            assert!(text.parse::<Shard>().is_err(), "{text}");
+        }
+    }
 }

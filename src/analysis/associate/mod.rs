@@ -1,34 +1,147 @@
 //! From picks to scored origins.
+//!
+//! Each pick in turn is tried as the first P of an event (`sweep`): a search finds the place that explains the most
+//! picks (`search`), the locator reworks it (`candidate`), the waveforms are searched for what it lacks
+//! (`second_look`), and it is judged (`verdict`, `chance`, `score`, `distant`). An event takes its picks out of the
+//! pool and casts doubt on those in its later phases and coda (`wake`).
 
-use crate::model::Point;
+mod blasts;
+mod candidate;
+mod chance;
+mod distant;
+mod network;
+mod pool;
+mod rules;
+mod score;
+mod search;
+mod second_look;
+mod settings;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod verdict;
+mod wake;
 
-/// What an automatic origin at some place needs.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Rule {
-    pub max_distance_km: f64,
-    pub min_picks: usize,
+pub use blasts::{BLAST_TYPES, Mine, blast_hint};
+pub use network::Working;
+pub use rules::{Node, Rule, grid, rule_at};
+pub use settings::AssociatorSettings;
+
+use self::network::Network;
+use self::rules::Rules;
+use self::wake::Wake;
+use super::locate::Locator;
+use crate::earth::geodesy::{self, Position};
+use crate::model::{Event, Id, KM_PER_DEGREE, Origin, Pick, Point, Score, Span, StationId, Status, Time, Wave};
+
+/// The picks of one event lie within this time of its first, on any network.
+pub const LONGEST_HORIZON_S: f64 = 900.0;
+
+/// A second look reads waveforms a little beyond its window.
+const LOOK_MARGIN_S: f64 = 10.0;
+
+/// Searches a station's waveforms for an onset of a wave within a window.
+pub type LookAgain<'a> = &'a dyn Fn(StationId, Wave, Span) -> Option<Pick>;
+
+pub struct Associator<'a> {
+    locator: Locator<'a>,
+    settings: &'a AssociatorSettings,
+    rules: Rules<'a>,
+    network: Network<'a>,
+    horizon_s: f64,
+    /// `None` for picks without their waveforms.
+    look_again: Option<LookAgain<'a>>,
 }
 
-/// The rule that the settings give at a place, with these stations working.
-pub fn rule_at(point: Point, stations: &[Point], settings: &AssociatorSettings) -> Rule {
-    todo!()
+/// An origin, accepted or refused, with the picks of its arrivals.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    /// The time of the pick that started it.
+    pub seed: Time,
+    first_pick: Id,
+    origin: Origin,
+    picks: Vec<Pick>,
+    status: Status,
+    /// `None` for a candidate that may be no event, and so leaves its picks to others.
+    wake: Option<Wake>,
 }
 
-/// The `[associator]` settings.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct AssociatorSettings {}
-
-impl AssociatorSettings {
-    /// Every key with its meaning, for `abalo config` and the manual.
-    pub const HELP: &[(&str, &str)] = &[];
-
-    pub fn for_profile(profile: crate::model::Profile) -> AssociatorSettings {
-        AssociatorSettings {}
+impl<'a> Associator<'a> {
+    /// For the stations in `working`, where they stood at `epoch`.
+    pub fn new(
+        locator: Locator<'a>,
+        settings: &'a AssociatorSettings,
+        working: &'a Working,
+        epoch: Time,
+        look_again: Option<LookAgain<'a>>,
+    ) -> Associator<'a> {
+        Associator {
+            locator,
+            settings,
+            rules: Rules::new(settings),
+            network: Network::new(working, epoch, locator),
+            horizon_s: horizon_s(locator, settings),
+            look_again,
+        }
     }
 
-    /// Refuses values that make no sense, naming the key.
-    pub fn check(&self) -> anyhow::Result<()> {
-        Ok(())
+    /// The time of the earliest pick whose outcome a change at `time` can alter.
+    pub fn first_to_see(&self, time: Time) -> Time {
+        time.plus_seconds(-self.horizon_s - LOOK_MARGIN_S)
     }
+
+    fn waves(&self) -> impl Iterator<Item = Wave> + use<> {
+        [Wave::P, Wave::S].into_iter().take(if self.settings.use_s { 2 } else { 1 })
+    }
+}
+
+/// How long after an event's first pick its last one can come. It follows from the inventory, never from the data.
+fn horizon_s(locator: Locator<'_>, settings: &AssociatorSettings) -> f64 {
+    let points = || locator.inventory.epochs().map(|station| station.point);
+    let centre = Position::new(geodesy::centroid(points()).unwrap_or_default());
+    let width_km = 2.0 * points().map(|point| Position::new(point).distance_km(centre)).fold(0.0, f64::max);
+    let longest_rule_km = settings.max_distance_deg.or(15.0) * KM_PER_DEGREE;
+    let travel_s = |wave, distance_km| locator.travel_times.first(wave, 0.0, distance_km).map(|ray| ray.time_s);
+    let p_across_s = travel_s(Wave::P, width_km).unwrap_or(LONGEST_HORIZON_S);
+    let s_from_outside_s = travel_s(Wave::S, (2.0 * width_km + 100.0).min(longest_rule_km)).unwrap_or(0.0);
+    (p_across_s.max(s_from_outside_s) + 10.0).min(LONGEST_HORIZON_S)
+}
+
+/// The events of the findings that were started within a span.
+///
+/// A refused candidate is left out if its picks went on to a real event, or made an earlier candidate.
+pub fn events(findings: &[Finding], seeds: Span) -> Vec<Event> {
+    let is_superseded = |index: usize, finding: &Finding| {
+        let outranks = |(place, other): &(usize, &Finding)| other.wake.is_some() || *place < index;
+        finding.wake.is_none() && findings.iter().enumerate().filter(outranks).any(|(_, other)| finding.overlaps(other))
+    };
+    (findings.iter().enumerate())
+        .filter(|&(index, finding)| seeds.contains(finding.seed) && !is_superseded(index, finding))
+        .map(|(_, finding)| finding.event())
+        .collect()
+}
+
+impl Finding {
+    fn overlaps(&self, other: &Finding) -> bool {
+        other.seed.seconds_since(self.seed).abs() < LONGEST_HORIZON_S
+            && self.picks.iter().any(|pick| other.picks.iter().any(|known| known.id == pick.id))
+    }
+
+    /// Its identifier comes from its first pick, so it lasts while later picks move the origin.
+    fn event(&self) -> Event {
+        let mut event = Event {
+            id: Id::derive("event", &self.first_pick),
+            picks: self.picks.clone(),
+            status: self.status.clone(),
+            ..Event::default()
+        };
+        event.adopt_origin(self.origin.clone());
+        event
+    }
+}
+
+/// The score of an origin from elsewhere, whose arrivals have their distances and residuals.
+pub fn score_origin(origin: &Origin, picks: &[Pick], stations: &[Point], settings: &AssociatorSettings) -> Option<Score> {
+    let rule = rule_at(origin.hypocentre.point, stations, settings);
+    score::score(origin, picks, rule, score::NearStations::default(), settings)
 }

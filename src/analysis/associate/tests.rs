@@ -1,0 +1,1 @@
+//! Association of exact and noisy picks from known sources.

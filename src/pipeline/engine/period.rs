@@ -1,0 +1,145 @@
+//! One hour of association, and what the catalog has been told of it.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::finish;
+use super::record::Record;
+use crate::analysis::associate::{self, Associator, Finding, LONGEST_HORIZON_S, LookAgain, Working};
+use crate::catalog::{Catalog, Tally};
+use crate::model::{Event, Id, Outcome, Pick, Span, Status, Time};
+use crate::pipeline::picking::{self, BLOCK_NANOS};
+use crate::workspace::Workspace;
+
+/// The sweep starts so long before a period, to know the events whose later phases reach into it.
+const LEAD_S: f64 = 900.0;
+/// The first picks of that lead need their stations' earlier pick rates.
+const HISTORY_S: f64 = 900.0;
+/// No magnitude reads waveforms later than this after the origin.
+const MAGNITUDE_REACH_S: f64 = 600.0;
+
+/// The period that holds a time. It ends early enough to need no picks beyond the picker's block.
+pub fn period_at(time: Time) -> Span {
+    let start = time.plus_seconds(LONGEST_HORIZON_S).floor(BLOCK_NANOS).plus_seconds(-LONGEST_HORIZON_S);
+    Span::new(start, start.plus_nanos(BLOCK_NANOS))
+}
+
+/// The time whose picks decide a period's events.
+pub fn context_of(period: Span) -> Span {
+    period.padded(LEAD_S + HISTORY_S, LONGEST_HORIZON_S)
+}
+
+pub fn picks_within(picks: &[Pick], span: Span) -> &[Pick] {
+    let first_from = |time: Time| picks.partition_point(|pick| pick.time < time);
+    &picks[first_from(span.start)..first_from(span.end)]
+}
+
+/// Holds the events whose first pick lies in its span.
+pub struct Period {
+    span: Span,
+    findings: Vec<Finding>,
+    /// The earliest change that the findings do not reflect.
+    outdated_from: Option<Time>,
+    /// The earliest waveforms that came without a pick, which wait for `heed_data`.
+    new_data_from: Option<Time>,
+    measure_again_from: Option<Time>,
+    /// Each event as last stored, but without magnitudes. `None` until the catalog has been asked.
+    stored: Option<BTreeMap<Id, Event>>,
+}
+
+impl Period {
+    pub fn new(span: Span) -> Period {
+        let outdated_from = Some(Time::MIN);
+        Period { span, findings: Vec::new(), outdated_from, new_data_from: None, measure_again_from: None, stored: None }
+    }
+
+    pub fn note_pick(&mut self, time: Time) {
+        if context_of(self.span).contains(time) {
+            self.outdated_from = earlier(self.outdated_from, Some(time));
+        }
+    }
+
+    pub fn note_data(&mut self, span: Span) {
+        if context_of(self.span).overlaps(span) {
+            self.new_data_from = earlier(self.new_data_from, Some(span.start));
+        }
+    }
+
+    pub fn heed_data(&mut self) {
+        self.measure_again_from = self.new_data_from.take();
+        self.outdated_from = earlier(self.outdated_from, self.measure_again_from);
+    }
+
+    pub fn is_outdated(&self) -> bool {
+        self.outdated_from.is_some()
+    }
+
+    /// Sweeps again from the first pick that could see the earliest change.
+    pub fn evaluate(&mut self, picks: &[Pick], working: &Working, workspace: &Workspace) {
+        let look_again = |station, wave, window| picking::look_again(workspace, station, wave, window);
+        self.sweep(picks, working, Some(&look_again), workspace);
+    }
+
+    pub fn sweep(&mut self, picks: &[Pick], working: &Working, look: Option<LookAgain<'_>>, workspace: &Workspace) {
+        let Some(changed) = self.outdated_from.take() else { return };
+        let (locator, settings) = (workspace.locator(), &workspace.settings.associator);
+        let associator = Associator::new(locator, settings, working, self.span.start, look);
+        let from = associator.first_to_see(changed).max(self.span.start.plus_seconds(-LEAD_S));
+        self.findings.retain(|finding| finding.seed < from);
+        associator.sweep(picks_within(picks, context_of(self.span)), Span::new(from, self.span.end), &mut self.findings);
+    }
+
+    /// The events within the workspace's span, without magnitudes.
+    pub fn events(&self, workspace: &Workspace) -> Vec<Event> {
+        let mut events = associate::events(&self.findings, self.span);
+        events.retain(|event| is_within(event, workspace.span));
+        events.iter_mut().for_each(|event| finish::name(event, workspace));
+        events
+    }
+
+    /// The events that differ from what was stored, finished, and as withdrawn those that no longer stand.
+    pub fn changes(&mut self, working: &Working, catalog: &Catalog, workspace: &Workspace) -> Result<Outcome<Vec<Event>>> {
+        let found = self.events(workspace);
+        let is_first_time = self.stored.is_none();
+        let stored = match &mut self.stored {
+            Some(stored) => stored,
+            None => self.stored.insert(Record::recall(self.span, catalog)?.events(catalog)?),
+        };
+        // An event of other stations or times, from another scan into this catalog, has not been looked at again.
+        let was_looked_at = |event: &Event| {
+            is_within(event, workspace.span) && event.picks.iter().any(|pick| working.contains_key(&pick.stream.station_id()))
+        };
+        let is_gone = |id: &Id, event: &mut Event| found.iter().all(|it| it.id != *id) && was_looked_at(event);
+        let withdrawn: Vec<Event> =
+            stored.extract_if(.., is_gone).map(|(_, event)| Event { status: Status::Withdrawn, ..event }).collect();
+
+        let measure_again = self.measure_again_from.take().map(|from| Span::new(from, Time::MAX).padded(MAGNITUDE_REACH_S, 0.0));
+        let mut changed = found;
+        changed.retain(|event| {
+            let is_different = stored.insert(event.id.clone(), event.clone()).is_none_or(|known| known != *event);
+            is_first_time || is_different || measure_again.is_some_and(|span| is_within(event, span))
+        });
+        let problems = changed.par_iter_mut().flat_map_iter(|event| finish::measure(event, workspace)).collect();
+        for event in &mut changed {
+            finish::hint(event, Some(catalog), workspace)?;
+        }
+        Ok(Outcome { value: withdrawn.into_iter().chain(changed).collect(), problems })
+    }
+
+    /// In one transaction with the period's record, so that an interruption leaves both or neither.
+    pub fn store(&self, changes: &[Event], picks: &[Pick], fingerprint: &str, catalog: &mut Catalog) -> Result<Tally> {
+        let events = self.stored.iter().flat_map(BTreeMap::keys).cloned().collect();
+        let record = serde_json::to_string(&Record { fingerprint: fingerprint.to_owned(), events })?;
+        catalog.store_automatic(changes, picks, Some((&Record::key(self.span), &record)))
+    }
+}
+
+fn is_within(event: &Event, span: Span) -> bool {
+    event.origin().is_some_and(|origin| span.contains(origin.hypocentre.time))
+}
+
+fn earlier(one: Option<Time>, other: Option<Time>) -> Option<Time> {
+    one.into_iter().chain(other).min()
+}
