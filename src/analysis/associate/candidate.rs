@@ -183,7 +183,7 @@ let gathered = Candidate { depth: moved.depth, ..self.gather(moved.hypocentre, r
     /// The same picks at their best hypocentre, whose depth is freed only if that fits much better.
     fn relocate<'p>(&self, candidate: &Candidate<'p>) -> Option<Candidate<'p>> {
         let at_depth = |depth: Depth| {
-            let origin = self.locate(candidate, depth, &[])?;
+            let origin = self.locate(candidate, depth, Some(candidate.hypocentre), &[])?;
             let mut moved = Candidate { hypocentre: origin.hypocentre, depth, ..candidate.clone() };
             for (member, arrival) in moved.members.iter_mut().zip(&origin.arrivals) {
                 member.residual_s = arrival.residual_s?;
@@ -200,7 +200,7 @@ let gathered = Candidate { depth: moved.depth, ..self.gather(moved.hypocentre, r
     }
 
     /// The origin of a candidate's members, with further picks as unused arrivals.
-    pub(super) fn locate(&self, candidate: &Candidate<'_>, depth: Depth, unused: &[Member<'_>]) -> Option<Origin> {
+    pub(super) fn locate(&self, candidate: &Candidate<'_>, depth: Depth, start: Option<Hypocentre>, unused: &[Member<'_>]) -> Option<Origin> {
         let first = candidate.members.first()?.reading;
         let unused = unused.iter().map(|member| Observation { used: false, ..member.observation() });
         let observations: Vec<Observation<'_>> =
@@ -209,7 +209,7 @@ let gathered = Candidate { depth: moved.depth, ..self.gather(moved.hypocentre, r
         let constraints = Constraints {
             depth,
             max_depth_km: Some(self.max_depth_km(self.network.sites[first.site].position, &working)),
-            start: Some(candidate.hypocentre),
+            start,
             ..Constraints::default()
         };
         self.locator.locate(&observations, &constraints).ok()

@@ -2,6 +2,7 @@
 
 use super::rules::Rule;
 use super::settings::AssociatorSettings;
+use crate::analysis::locate::median;
 use crate::model::{Origin, Penalty, Pick, Score, Wave};
 
 const DISTANCE_PENALTY: f64 = 0.25;
@@ -64,7 +65,7 @@ pub fn score(
 }
 
 fn evidence(origin: &Origin, picks: &[Pick], settings: &AssociatorSettings) -> Vec<Evidence> {
-    let used = origin.arrivals.iter().filter(|arrival| arrival.used);
+    let used = origin.arrivals.iter().filter(|arrival| arrival.used && !arrival.outlier);
     used.filter_map(|arrival| {
         let pick = picks.iter().find(|pick| pick.id == arrival.pick)?;
         let (wave, distance_km) = (arrival.phase.wave()?, arrival.distance_km?);
@@ -83,15 +84,13 @@ fn evidence(origin: &Origin, picks: &[Pick], settings: &AssociatorSettings) -> V
 
 /// The score before its penalties.
 fn parts(arrivals: &[Evidence], rule: Rule) -> Option<Score> {
-    let mut magnitudes: Vec<f64> = arrivals.iter().filter_map(|arrival| arrival.magnitude).collect();
-    magnitudes.sort_by(f64::total_cmp);
-    let middle = magnitudes.len() / 2;
-    let median = magnitudes.get(middle).map(|upper| (upper + magnitudes[(magnitudes.len() - 1) / 2]) / 2.0);
+    let magnitudes: Vec<f64> = arrivals.iter().filter_map(|arrival| arrival.magnitude).collect();
     let mut score = Score { uncalibrated: arrivals.len() - magnitudes.len(), ..Score::default() };
+    let median_magnitude = median(magnitudes);
     for arrival in arrivals {
         let distance = (1.0 - DISTANCE_PENALTY * arrival.distance_km / rule.max_distance_km).max(0.0);
         let time = (1.0 - TIME_PENALTY * arrival.residual_s.abs() / arrival.max_rms_s).max(0.0);
-        let amplitude = arrival.magnitude.zip(median).map(|(own, median)| amplitude_score(own, median));
+        let amplitude = arrival.magnitude.map(|magnitude| amplitude_score(magnitude, median_magnitude));
         let count = arrivals.len() as f64;
         score.distance += distance / count;
         score.time += time / count;

@@ -35,15 +35,20 @@ impl Associator<'_> {
         if candidate.sites().len() < FEWEST_STATIONS || 2 * fresh <= candidate.members.len() {
             return None;
         }
+        let false_per_day = self.ln_false_per_day(candidate, pool).exp();
+        let mut failures = self.failures_of_picks(candidate, false_per_day);
+        let is_surely_real = false_per_day < SURELY_REAL_PER_DAY;
+        if !is_surely_real && !failures.iter().all(|failure| failure.is_narrow) {
+            return None;
+        }
         let attached = self.attached(candidate, readings);
-        let mut origin = self.locate(candidate, candidate.depth, &attached)?;
+        let mut origin = self.locate(candidate, candidate.depth, None, &attached)?;
         let all = || candidate.members.iter().chain(&attached);
         let picks: Vec<Pick> = all().map(|member| member.reading.pick.clone()).collect();
         origin.score = score(&origin, &picks, candidate.rule, self.near_stations(candidate, pool), self.settings);
-        let false_per_day = self.ln_false_per_day(candidate, pool).exp();
-        let failures = self.failures(candidate, &origin, false_per_day);
+        failures.extend(self.failures_of_origin(&origin));
         let zone = self.rules.zone_at(Position::new(origin.hypocentre.point)).filter(|zone| !zone.keep);
-        let is_real = failures.is_empty() || false_per_day < SURELY_REAL_PER_DAY;
+        let is_real = failures.is_empty() || is_surely_real;
         let status = match zone {
             _ if !is_real && (zone.is_some() || !failures.iter().all(|failure| failure.is_narrow)) => return None,
             Some(zone) => Status::Refused(format!("in the outside zone {}", zone.name)),
@@ -56,7 +61,7 @@ impl Associator<'_> {
         Some(Finding { seed, first_pick: first_triggered.reading.pick.id.clone(), origin, picks, status, wake })
     }
 
-    fn failures(&self, candidate: &Candidate<'_>, origin: &Origin, false_per_day: f64) -> Vec<Failure> {
+    fn failures_of_picks(&self, candidate: &Candidate<'_>, false_per_day: f64) -> Vec<Failure> {
         let settings = self.settings;
         let mut failures = Vec::new();
         let mut fail = |is_narrow: bool, reason: String| failures.push(Failure { reason, is_narrow });
@@ -68,6 +73,17 @@ impl Associator<'_> {
         if rms_s > max_rms_s {
             fail(rms_s < 1.25 * max_rms_s, format!("RMS {rms_s:.2} s, allowed {max_rms_s:.2} s"));
         }
+        if settings.max_false_per_day > 0.0 && false_per_day > settings.max_false_per_day {
+            let reason = format!("chance would give such picks {false_per_day:.2} times a day");
+            fail(false_per_day < NEARLY_RARE_ENOUGH * settings.max_false_per_day, reason);
+        }
+        failures
+    }
+
+    fn failures_of_origin(&self, origin: &Origin) -> Vec<Failure> {
+        let settings = self.settings;
+        let mut failures = Vec::new();
+        let mut fail = |is_narrow: bool, reason: String| failures.push(Failure { reason, is_narrow });
         if let Some(gap_deg) = origin.quality.gap_deg.filter(|&gap_deg| gap_deg > settings.max_gap_deg) {
             fail(true, format!("gap {gap_deg:.0}°, allowed {:.0}°", settings.max_gap_deg));
         }
@@ -77,10 +93,6 @@ impl Associator<'_> {
         if let Some(score) = origin.score.as_ref().filter(|score| score.value < score.needed) {
             let reason = format!("score {:.3}, needs {:.3}", score.value, score.needed);
             fail(score.needed - score.value < settings.refused_margin, reason);
-        }
-        if settings.max_false_per_day > 0.0 && false_per_day > settings.max_false_per_day {
-            let reason = format!("chance would give such picks {false_per_day:.2} times a day");
-            fail(false_per_day < NEARLY_RARE_ENOUGH * settings.max_false_per_day, reason);
         }
         failures
     }

@@ -136,3 +136,11 @@ impl Engine {
 fn order(pick: &Pick) -> impl Ord + use<> {
     (pick.time, pick.stream, pick.phase)
 }
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Tally) {
+        self.added += other.added;
+        self.updated += other.updated;
+        self.unchanged += other.unchanged;
+    }
+}
