@@ -38,7 +38,8 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let is_known = picks.iter().any(|pick| workspace.inventory.station(pick.stream.station_id(), pick.time).is_some());
     ensure!(is_known || picks.is_empty(), "none of the picks is at a station of the inventory");
     let found = messages::warned(engine::associate(picks, &workspace)?);
-    let (events, refused): (Vec<Event>, Vec<Event>) = found.into_iter().partition(|event| event.status == Status::Active);
+    let (events, refused): (Vec<Event>, Vec<Event>) =
+        found.into_iter().partition(|event| event.status == Status::Active);
 
     let by_ending = shared.output.as_deref().and_then(bulletin::format_of);
     let format = arguments.format.or(by_ending).unwrap_or(EventFormat::Text);
@@ -50,6 +51,10 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
         }
     }
     let associated: usize = events.iter().map(|event| event.picks.len()).sum();
-    messages::say(format_args!("events: {}, with {associated} of {count} picks; refused: {}", events.len(), refused.len()));
+    messages::say(format_args!(
+        "events: {}, with {associated} of {count} picks; refused: {}",
+        events.len(),
+        refused.len()
+    ));
     Ok(())
 }

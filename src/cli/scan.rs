@@ -3,8 +3,8 @@
 use anyhow::{Result, bail};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::cli::messages::{self, UsageError};
 use crate::cli::Shared;
+use crate::cli::messages::{self, UsageError};
 use crate::feed::Source;
 use crate::pipeline::Progress;
 use crate::pipeline::scan::{self, Report, ScanOptions, Shard};

@@ -14,7 +14,11 @@ use crate::model::{Code, PerStation, Point, SiteSettings, StationId};
 const ANY: &str = "*";
 
 /// Reads the files that the settings name, relative to `folder`, into the settings.
-pub fn load_into(associator: &mut AssociatorSettings, sites: &mut PerStation<SiteSettings>, folder: &Path) -> Result<()> {
+pub fn load_into(
+    associator: &mut AssociatorSettings,
+    sites: &mut PerStation<SiteSettings>,
+    folder: &Path,
+) -> Result<()> {
     let named = |key: &str, name: &str| -> Result<Option<(Vec<u8>, String)>> {
         let path = folder.join(name);
         let read = || file::read(&path).with_context(|| format!("associator.{key}"));
@@ -53,12 +57,18 @@ fn read_nodes(text: &str, name: &str) -> Result<Vec<Node>> {
     let mut nodes = Vec::new();
     for_each_row(text, name, |fields| {
         let &[latitude, longitude, depth, radius, max_distance, min_picks] = fields else {
-            bail!("{} fields; a row is latitude, longitude, depth, radius, farthest station, picks needed", fields.len());
+            bail!(
+                "{} fields; a row is latitude, longitude, depth, radius, farthest station, picks needed",
+                fields.len()
+            );
         };
         let min_picks = number(min_picks, "count of picks", 3.0..=1000.0)?;
         ensure!(min_picks.fract() == 0.0, "the count of picks {min_picks} is not a whole number");
         nodes.push(Node {
-            point: Point::new(number(latitude, "latitude", -90.0..=90.0)?, number(longitude, "longitude", -360.0..=360.0)?),
+            point: Point::new(
+                number(latitude, "latitude", -90.0..=90.0)?,
+                number(longitude, "longitude", -360.0..=360.0)?,
+            ),
             depth_km: number(depth, "depth", -10.0..=800.0)?,
             radius_deg: number(radius, "radius", 0.001..=180.0)?,
             rule: Rule::in_degrees(number(max_distance, "distance", 0.001..=180.0)?, min_picks as usize),
@@ -91,7 +101,11 @@ fn pattern(field: &str) -> Result<Option<Code>> {
 }
 
 /// The settings that a row applies to, among them an entry made for it.
-fn matching(sites: &mut PerStation<SiteSettings>, network: Option<Code>, station: Option<Code>) -> Vec<&mut SiteSettings> {
+fn matching(
+    sites: &mut PerStation<SiteSettings>,
+    network: Option<Code>,
+    station: Option<Code>,
+) -> Vec<&mut SiteSettings> {
     let id = StationId { network: network.unwrap_or_default(), station: station.unwrap_or_default() };
     let inherited = sites.get(id).clone();
     match (network, station) {
@@ -125,7 +139,10 @@ pub fn write_nodes(nodes: &[Node], output: &mut dyn Write) -> Result<()> {
     writeln!(output, "# latitude longitude depth_km radius_deg max_distance_deg min_picks")?;
     for Node { point: Point { latitude, longitude }, depth_km, radius_deg, rule } in nodes {
         let (max_distance_deg, min_picks) = (rule.max_distance_deg(), rule.min_picks);
-        writeln!(output, "{latitude:7.3} {longitude:8.3} {depth_km:5.1} {radius_deg:6.3} {max_distance_deg:7.3} {min_picks}")?;
+        writeln!(
+            output,
+            "{latitude:7.3} {longitude:8.3} {depth_km:5.1} {radius_deg:6.3} {max_distance_deg:7.3} {min_picks}"
+        )?;
     }
     Ok(())
 }
@@ -173,7 +190,8 @@ mod tests {
 
     #[test]
     fn mines_are_read_as_a_spreadsheet_saves_them() {
-        let mines = read_mines("Nome;Latitude;Longitude;Raio_km\nCava Sul;-20,15;-43,9;4\n".as_bytes(), "m.csv").unwrap();
+        let mines =
+            read_mines("Nome;Latitude;Longitude;Raio_km\nCava Sul;-20,15;-43,9;4\n".as_bytes(), "m.csv").unwrap();
         assert_eq!(mines, [Mine { name: "Cava Sul".into(), point: Point::new(-20.15, -43.9), radius_km: Some(4.0) }]);
     }
 

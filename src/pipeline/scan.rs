@@ -82,7 +82,16 @@ pub fn scan_with_report(workspace: &Workspace, options: &ScanOptions, progress: 
     let mut catalog = Catalog::open(&workspace.catalog_path)?;
     let all = periods(workspace);
     let periods = options.shard.map_or(&all[..], |shard| shard.of(&all));
-    let mut plan = Plan { workspace, periods, recipe: recipe(workspace), again: options.again, progress, next: 0, skipped: 0, picked_until: Time::MIN };
+    let mut plan = Plan {
+        workspace,
+        periods,
+        recipe: recipe(workspace),
+        again: options.again,
+        progress,
+        next: 0,
+        skipped: 0,
+        picked_until: Time::MIN,
+    };
     let mut engine = Engine::new(workspace, Time::MIN);
     let mut report = Report::default();
     let mut unknown = std::collections::BTreeSet::<StationId>::new();
@@ -91,8 +100,10 @@ pub fn scan_with_report(workspace: &Workspace, options: &ScanOptions, progress: 
     // Picking that was stopped is incomplete, so it is never stored.
     while let Some((batch, job)) = ready.take().filter(|_| !progress.is_stopped()) {
         let stations = batch.working.iter().map(|(station, span)| (*station, span.start));
-        let lacking = stations.filter(|&(id, time)| workspace.inventory.station(id, time).is_none() && unknown.insert(id));
-        progress.report(lacking.map(|(id, _)| Problem::new(id, "not in the inventory, so its waveforms make no origins")));
+        let lacking =
+            stations.filter(|&(id, time)| workspace.inventory.station(id, time).is_none() && unknown.insert(id));
+        progress
+            .report(lacking.map(|(id, _)| Problem::new(id, "not in the inventory, so its waveforms make no origins")));
         report.picks += batch.picks.len();
         engine.add(batch);
         let following = plan.next_job(&catalog)?;

@@ -33,7 +33,9 @@ pub fn blast_hint(origin: &Origin, earlier_blasts: &[Hypocentre], settings: &Ass
     let hour = solar_hour(time, point);
     let alike = (earlier_blasts.iter())
         .filter(|blast| geodesy::distance_km(point, blast.point) <= settings.blast_radius_km)
-        .filter(|blast| ((solar_hour(blast.time, blast.point) - hour + 12.0).rem_euclid(24.0) - 12.0).abs() <= HOURS_APART)
+        .filter(|blast| {
+            ((solar_hour(blast.time, blast.point) - hour + 12.0).rem_euclid(24.0) - 12.0).abs() <= HOURS_APART
+        })
         .count();
     let habit = (alike >= FEWEST_EARLIER).then(|| {
         let (radius_km, hour) = (settings.blast_radius_km, hour.round() % 24.0);

@@ -81,7 +81,11 @@ impl<'a> Candidate<'a> {
 
     fn has_same_members(&self, other: &Candidate<'_>) -> bool {
         let keys = |candidate: &Candidate<'_>| -> Vec<_> {
-            candidate.members.iter().map(|member| (member.reading.site, member.reading.pick.time, member.phase)).collect()
+            candidate
+                .members
+                .iter()
+                .map(|member| (member.reading.site, member.reading.pick.time, member.phase))
+                .collect()
         };
         keys(self) == keys(other)
     }
@@ -104,11 +108,20 @@ impl Associator<'_> {
     /// The candidate that the readings make at a hypocentre, within `widening` times the tolerance.
     ///
     /// Its rule follows from the stations that were working at `began`.
-    pub(super) fn gather<'p>(&self, hypocentre: Hypocentre, readings: &[Reading<'p>], widening: f64, began: Time) -> Candidate<'p> {
+    pub(super) fn gather<'p>(
+        &self,
+        hypocentre: Hypocentre,
+        readings: &[Reading<'p>],
+        widening: f64,
+        began: Time,
+    ) -> Candidate<'p> {
         let source = Position::new(hypocentre.point);
         let rule = self.rules.at(source, &self.network.working_at(began));
+        let earliest = hypocentre.time.plus_seconds(-CORRECTIONS_S);
         let mut fitting = Vec::new();
-        for reading in readings {
+        for reading in
+            readings.iter().filter(|reading| reading.standing != Standing::Taken && reading.pick.time > earliest)
+        {
             let site = &self.network.sites[reading.site];
             let distance_km = source.distance_km(site.position);
             if distance_km <= rule.max_distance_km.min(site.max_distance_km) {
@@ -140,8 +153,14 @@ impl Associator<'_> {
             }
             let residual_s = travel_s - self.locator.predict(hypocentre, site.station, phase)?.time_s;
             let tolerance_s = self.settings.tolerance(wave, travel_s.max(0.0));
-            (residual_s.abs() <= limit_s)
-                .then_some(Member { reading: *reading, phase, wave, distance_km, residual_s, tolerance_s })
+            (residual_s.abs() <= limit_s).then_some(Member {
+                reading: *reading,
+                phase,
+                wave,
+                distance_km,
+                residual_s,
+                tolerance_s,
+            })
         });
         let first = fitting.next()?;
         // The later branch is believed only where it fits clearly better.
@@ -154,7 +173,7 @@ impl Associator<'_> {
         for _ in 0..MOST_ROUNDS {
             let moved = self.relocate(&candidate)?;
             let began = moved.members[0].reading.pick.time;
-let gathered = Candidate { depth: moved.depth, ..self.gather(moved.hypocentre, readings, 1.0, began) };
+            let gathered = Candidate { depth: moved.depth, ..self.gather(moved.hypocentre, readings, 1.0, began) };
             let has_settled = gathered.has_same_members(&candidate);
             candidate = gathered;
             if has_settled {
@@ -200,7 +219,13 @@ let gathered = Candidate { depth: moved.depth, ..self.gather(moved.hypocentre, r
     }
 
     /// The origin of a candidate's members, with further picks as unused arrivals.
-    pub(super) fn locate(&self, candidate: &Candidate<'_>, depth: Depth, start: Option<Hypocentre>, unused: &[Member<'_>]) -> Option<Origin> {
+    pub(super) fn locate(
+        &self,
+        candidate: &Candidate<'_>,
+        depth: Depth,
+        start: Option<Hypocentre>,
+        unused: &[Member<'_>],
+    ) -> Option<Origin> {
         let first = candidate.members.first()?.reading;
         let unused = unused.iter().map(|member| Observation { used: false, ..member.observation() });
         let observations: Vec<Observation<'_>> =
@@ -237,7 +262,9 @@ pub fn best_for_each_slot<'p>(mut fitting: Vec<Member<'p>>, filled: &[Member<'_>
     fitting.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     let mut members: Vec<Member<'p>> = Vec::new();
     for member in fitting {
-        if !filled.iter().any(|kept| kept.clashes_with(&member)) && !members.iter().any(|kept| kept.clashes_with(&member)) {
+        if !filled.iter().any(|kept| kept.clashes_with(&member))
+            && !members.iter().any(|kept| kept.clashes_with(&member))
+        {
             members.push(member);
         }
     }

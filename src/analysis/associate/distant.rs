@@ -7,13 +7,16 @@ use nalgebra::{Matrix3, Vector3};
 use super::Associator;
 use super::candidate::{Candidate, Member, root_mean_square};
 use super::pool::Reading;
+use crate::analysis::locate::median;
 use crate::earth::geodesy::{Position, Projection};
 use crate::model::{Time, Wave};
 
 /// The slowness of P from about 20° away, in s/km. That of Pn is about 0.125.
 const SLOWEST: f64 = 0.1;
-/// The front may fit so many times worse than the local source, which has one more unknown to fit with.
-const HANDICAP: f64 = 2.5;
+/// The front may fit so many times worse than a local source. One deep under its stations mimics a front, so it is
+/// given less credit than a shallow one, which fits a front's times only by luck.
+const DEEP_HANDICAP: f64 = 2.5;
+const SHALLOW_HANDICAP: f64 = 1.2;
 /// What a front's curvature adds to its times 1,000 km from where it was fitted.
 const CURVATURE_S: f64 = 3.0;
 
@@ -51,7 +54,12 @@ impl Front {
             sums += row * onset.seconds_since(time);
         }
         let solution = normal.cholesky()?.solve(&sums);
-        Some(Front { frame, time: time.plus_seconds(solution.x), east_s_per_km: solution.y, north_s_per_km: solution.z })
+        Some(Front {
+            frame,
+            time: time.plus_seconds(solution.x),
+            east_s_per_km: solution.y,
+            north_s_per_km: solution.z,
+        })
     }
 }
 
@@ -78,14 +86,20 @@ impl Associator<'_> {
         let of_front = scatter(root_mean_square(onsets.iter().map(|onset| front.residual_s(onset))), onsets.len(), 3);
         let of_source = scatter(root_mean_square(members.iter().map(|member| member.residual_s)), members.len(), 4);
         let least_s = tolerance_s * if members.len() <= 5 { 0.25 } else { 0.1 };
+        let typical_km = median(members.iter().map(|member| member.distance_km).collect());
+        let handicap = if candidate.hypocentre.depth_km > typical_km / 2.0 { DEEP_HANDICAP } else { SHALLOW_HANDICAP };
         let has_s_waves = candidate.of_wave(Wave::S).count() >= (members.len() / 3).max(2);
 
         let is_on_front = |reading: &&Reading<'_>| {
             let (time, curvature_s) = front.arrival(onset(reading).0);
             reading.pick.time.seconds_since(time).abs() <= tolerance_s + curvature_s
         };
-        let on_front = readings.iter().filter(|reading| reading.may_be(Wave::P)).filter(is_on_front).count();
+        let on_front = readings
+            .iter()
+            .filter(|reading| reading.can_nucleate() && reading.may_be(Wave::P))
+            .filter(is_on_front)
+            .count();
         let explains_more = on_front as f64 > 1.5 * candidate.members.len() as f64;
-        (explains_more || (!has_s_waves && of_front <= HANDICAP * of_source.max(least_s))).then_some(front)
+        (explains_more || (!has_s_waves && of_front <= handicap * of_source.max(least_s))).then_some(front)
     }
 }

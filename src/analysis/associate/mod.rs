@@ -11,6 +11,7 @@ mod chance;
 mod distant;
 mod network;
 mod pool;
+mod regions;
 mod rules;
 mod score;
 mod search;
@@ -141,7 +142,12 @@ impl Finding {
 }
 
 /// The score of an origin from elsewhere, whose arrivals have their distances and residuals.
-pub fn score_origin(origin: &Origin, picks: &[Pick], stations: &[Point], settings: &AssociatorSettings) -> Option<Score> {
+pub fn score_origin(
+    origin: &Origin,
+    picks: &[Pick],
+    stations: &[Point],
+    settings: &AssociatorSettings,
+) -> Option<Score> {
     let rule = rule_at(origin.hypocentre.point, stations, settings);
     score::score(origin, picks, rule, score::NearStations::default(), settings)
 }

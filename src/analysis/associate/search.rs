@@ -42,8 +42,6 @@ pub struct Region {
     pub max_depth_km: f64,
     /// Of a station from the source.
     pub max_distance_km: f64,
-    /// Of a station from the anchor's.
-    pub max_separation_km: f64,
     /// The likely travel time to the anchor, which sets the tolerances.
     pub travel_s: f64,
 }
@@ -53,6 +51,12 @@ pub struct Region {
 pub struct Nucleus {
     pub hypocentre: Hypocentre,
     pub picks: usize,
+}
+
+/// A pick that may belong with the anchor, and how far its station is from the anchor's.
+pub struct Neighbour<'a> {
+    pub reading: &'a Reading<'a>,
+    pub separation_km: f64,
 }
 
 /// One way to take one pick.
@@ -99,7 +103,7 @@ impl Associator<'_> {
     pub(super) fn search(
         &self,
         anchor: &Reading<'_>,
-        others: &[Reading<'_>],
+        others: &[Neighbour<'_>],
         region: &Region,
         needed: usize,
     ) -> Option<Nucleus> {
@@ -136,26 +140,31 @@ impl Associator<'_> {
         Some(Nucleus { hypocentre, picks: best.picks })
     }
 
+    /// From a source at the surface.
+    pub(super) fn travel_s(&self, wave: Wave, distance_km: f64) -> f64 {
+        let timing = self.locator.travel_times.timing(Route::first(wave), 0.0, distance_km, 0.0);
+        timing.map_or(0.0, |timing| timing.time_s)
+    }
+
+    fn s_minus_p(&self, distance_km: f64) -> f64 {
+        self.travel_s(Wave::S, distance_km) - self.travel_s(Wave::P, distance_km)
+    }
+
     /// The ways to take the other picks that some source in the region would allow, by station and wave.
-    fn choices(&self, anchor: &Reading<'_>, others: &[Reading<'_>], region: &Region) -> Vec<Choice> {
+    fn choices(&self, anchor: &Reading<'_>, others: &[Neighbour<'_>], region: &Region) -> Vec<Choice> {
         let home = &self.network.sites[anchor.site];
-        let time = |wave, distance_km| {
-            let timing = self.locator.travel_times.timing(Route::first(wave), 0.0, distance_km, 0.0);
-            timing.map_or(0.0, |timing| timing.time_s)
-        };
-        let farthest_km = region.centre.distance_km(home.position) + region.radius_km;
-        let longest_s_minus_p = time(Wave::S, farthest_km) - time(Wave::P, farthest_km);
+        let longest_s_minus_p = self.s_minus_p(region.centre.distance_km(home.position) + region.radius_km);
         let anchor_tolerance_s = 0.5 * self.settings.tolerance(Wave::P, region.travel_s);
         let mut choices = Vec::new();
-        for other in others.iter().filter(|other| other.can_nucleate() && other.pick.id != anchor.pick.id) {
+        for &Neighbour { reading: other, separation_km } in others {
             let site = &self.network.sites[other.site];
-            let separation_km = site.position.distance_km(home.position);
-            for wave in self.waves().filter(|&wave| other.may_be(wave) && separation_km <= region.max_separation_km) {
+            for wave in self.waves().filter(|&wave| other.may_be(wave)) {
                 let after_anchor_s =
                     other.pick.time.seconds_since(anchor.pick.time) - site.delay_s(wave) + home.delay_s(Wave::P);
                 let travel_s = region.travel_s + after_anchor_s.max(0.0);
                 let tolerance_s = self.settings.tolerance(wave, travel_s) + anchor_tolerance_s;
-                let latest_s = time(wave, separation_km) + if wave == Wave::S { longest_s_minus_p } else { 0.0 };
+                let latest_s =
+                    self.travel_s(wave, separation_km) + if wave == Wave::S { longest_s_minus_p } else { 0.0 };
                 if after_anchor_s.abs() > latest_s + tolerance_s || (other.site, wave) == (anchor.site, Wave::P) {
                     continue;
                 }

@@ -41,7 +41,8 @@ impl Associator<'_> {
         let mut sightings = Vec::new();
         for index in self.sites_to_search(candidate) {
             let site = &self.network.sites[index];
-            for wave in self.waves().filter(|&wave| candidate.of_wave(wave).all(|member| member.reading.site != index)) {
+            for wave in self.waves().filter(|&wave| candidate.of_wave(wave).all(|member| member.reading.site != index))
+            {
                 let windows = self.windows(candidate, index, wave);
                 let mut open = windows.into_iter().filter(|window| window.end <= until && site.works_at(window.start));
                 let Some(pick) = open.find_map(|window| look_again(site.id, wave, window)) else { continue };

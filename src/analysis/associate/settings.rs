@@ -142,7 +142,10 @@ impl AssociatorSettings {
             "max_false_per_day",
             "An origin is refused if unrelated picks would make one as good more often than this; 0 switches the test off.",
         ),
-        ("reject_distant", "Whether picks that fit the wave front of a distant earthquake are kept from making origins."),
+        (
+            "reject_distant",
+            "Whether picks that fit the wave front of a distant earthquake are kept from making origins.",
+        ),
         ("min_score", "The score that an origin needs."),
         ("min_score_per_degree", "Added to min_score for each degree of the farthest station allowed."),
         ("refused_margin", "A candidate whose score falls short by less than this is kept as refused."),

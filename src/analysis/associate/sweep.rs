@@ -1,24 +1,20 @@
 //! Going through the picks in order of time, trying each as the first P of an event.
 
+use std::borrow::Cow;
+
 use super::candidate::{Candidate, ROUGH};
-use super::pool::{Pool, Reading, Standing};
-use super::search::{Nucleus, Region};
+use super::pool::{Pool, Reading};
 use super::second_look::Sighting;
 use super::wake::Wake;
 use super::{Associator, Finding};
 use crate::earth::geodesy::Position;
-use crate::model::{KM_PER_DEGREE, Pick, Span, Status, Wave};
+use crate::model::{Pick, Span, Status, Wave};
 
-/// The search uses the picks of so many stations around the first; the rework takes in the rest.
-const NEAREST_STATIONS: usize = 40;
-/// The search reaches this share of the farthest distance allowed. The locator may go farther.
-const SEARCH_REACH: f64 = 0.75;
 /// Rework and a second look can make a candidate about so many times rarer.
 const ROOM_TO_IMPROVE: f64 = 1e5;
 const LOOK_ROOM: f64 = 1e4;
 /// So many better events may take their picks from under one seed.
 const MOST_RIVALS: usize = 2;
-const P_VELOCITY_KM_S: f64 = 6.0;
 
 impl Associator<'_> {
     /// Adds what the picks within `seeds` start to `findings`, which holds what the picks before them started.
@@ -43,8 +39,7 @@ impl Associator<'_> {
 
     fn start_from(&self, seed: &Reading<'_>, pool: &Pool<'_>, earlier: &[Finding]) -> Option<Finding> {
         let view = Span::around(seed.pick.time, self.horizon_s, self.horizon_s);
-        let in_view = pool.readings[pool.indices(view)].iter();
-        let mut readings: Vec<Reading<'_>> = in_view.filter(|other| other.standing != Standing::Taken).copied().collect();
+        let mut readings = Cow::Borrowed(&pool.readings[pool.indices(view)]);
         for _ in 0..=MOST_RIVALS {
             let own = self.nucleate(seed, seed, &readings, pool, 0)?;
             let best = self.rival(&own, seed, &readings, pool).unwrap_or(own);
@@ -52,7 +47,7 @@ impl Associator<'_> {
                 return self.conclude(best, seed, &readings, pool, earlier);
             }
             // A later pick will start that event. What it leaves may still make one with this seed.
-            readings.retain(|reading| !best.has(reading.pick));
+            readings.to_mut().retain(|reading| !best.has(reading.pick));
         }
         None
     }
@@ -81,43 +76,9 @@ impl Associator<'_> {
         at_least: usize,
     ) -> Option<Candidate<'p>> {
         let later = &readings[readings.partition_point(|reading| reading.pick.time < seed.pick.time)..];
-        if later.len() < at_least.max(3) {
-            return None;
-        }
-        let mut best: Option<Nucleus> = None;
-        for (region, fewest) in self.regions(anchor) {
-            let needed = best.map_or(at_least, |best| best.picks + 1).max(fewest);
-            best = self.search(anchor, later, &region, needed).or(best);
-        }
-        let rough = self.gather(best?.hypocentre, readings, ROUGH, seed.pick.time);
+        let nucleus = self.best_nucleus(anchor, later, at_least)?;
+        let rough = self.gather(nucleus.hypocentre, readings, ROUGH, seed.pick.time);
         self.rework(self.is_promising(&rough, pool, ROOM_TO_IMPROVE).then_some(rough)?, readings)
-    }
-
-    /// The anchor's surroundings and the outside zones, each with the picks that make a candidate there.
-    fn regions(&self, anchor: &Reading<'_>) -> Vec<(Region, usize)> {
-        let home = self.network.sites[anchor.site].position;
-        let working = self.network.working_at(anchor.pick.time);
-        let mut separations: Vec<f64> = working.iter().map(|station| station.distance_km(home)).collect();
-        separations.sort_unstable_by(f64::total_cmp);
-        let rule = self.rules.outside_zones(home, &working);
-        let around = Region {
-            centre: home,
-            radius_km: SEARCH_REACH * rule.max_distance_km,
-            max_depth_km: self.max_depth_km(home, &working),
-            max_distance_km: 1.5 * rule.max_distance_km,
-            max_separation_km: separations.get(NEAREST_STATIONS).copied().unwrap_or(f64::INFINITY),
-            travel_s: separations.get(2).map_or(0.0, |spacing_km| 0.5 * spacing_km / P_VELOCITY_KM_S),
-        };
-        let can_look = self.look_again.is_some() && self.settings.second_look;
-        let fewest = if can_look { 3 } else { rule.min_picks.saturating_sub(1).max(rule.min_picks.min(5)) };
-        let zones = self.rules.zones.iter().filter_map(|&(centre, zone)| {
-            let max_distance_km = zone.max_distance_deg * KM_PER_DEGREE;
-            let distance_km = centre.distance_km(home);
-            let radius_km = zone.radius_deg * KM_PER_DEGREE;
-            let region = Region { centre, radius_km, max_distance_km, travel_s: distance_km / P_VELOCITY_KM_S, ..around };
-            (distance_km <= max_distance_km).then_some((region, zone.min_picks))
-        });
-        [(around, fewest)].into_iter().chain(zones).collect()
     }
 
     fn is_promising(&self, candidate: &Candidate<'_>, pool: &Pool<'_>, room: f64) -> bool {
@@ -137,7 +98,8 @@ impl Associator<'_> {
             return None;
         }
         let sightings = self.second_look(&candidate, pool, earlier, seed.pick.time.plus_seconds(self.horizon_s));
-        let readings: Vec<Reading<'_>> = readings.iter().copied().chain(sightings.iter().map(Sighting::reading)).collect();
+        let readings: Vec<Reading<'_>> =
+            readings.iter().copied().chain(sightings.iter().map(Sighting::reading)).collect();
         let completed = if sightings.is_empty() {
             candidate
         } else {

@@ -101,12 +101,14 @@ impl Associator<'_> {
     fn attached<'p>(&self, candidate: &Candidate<'_>, readings: &[Reading<'p>]) -> Vec<Member<'p>> {
         let source = Position::new(candidate.hypocentre.point);
         let mut fitting = Vec::new();
-        for reading in readings.iter().filter(|reading| !matches!(reading.standing, Standing::Echo | Standing::Sought)) {
+        for reading in readings.iter().filter(|reading| matches!(reading.standing, Standing::Free | Standing::Coda)) {
             let distance_km = source.distance_km(self.network.sites[reading.site].position);
             if distance_km <= WAKE_REACH * candidate.farthest_km() {
                 let limit = |wave, travel_s| self.settings.attachment(wave, travel_s);
                 let waves = [Wave::P, Wave::S].into_iter().filter(|&wave| reading.may_be(wave));
-                fitting.extend(waves.filter_map(|wave| self.fit(&candidate.hypocentre, reading, wave, distance_km, limit)));
+                fitting.extend(
+                    waves.filter_map(|wave| self.fit(&candidate.hypocentre, reading, wave, distance_km, limit)),
+                );
             }
         }
         best_for_each_slot(fitting, &candidate.members)

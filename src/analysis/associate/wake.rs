@@ -44,7 +44,10 @@ impl Associator<'_> {
                 let distance_km = Position::new(hypocentre.point).distance_km(site.position);
                 let travel_s = time.seconds_since(hypocentre.time);
                 let is_near = distance_km <= *reach_km && travel_s > 0.0;
-                is_near.then(|| self.standing_after(hypocentre, distance_km, travel_s)).flatten().unwrap_or(Standing::Free)
+                is_near
+                    .then(|| self.standing_after(hypocentre, distance_km, travel_s))
+                    .flatten()
+                    .unwrap_or(Standing::Free)
             }
             Wake::Distant(front) => {
                 let (arrival, curvature_s) = front.arrival(site.position);
@@ -71,7 +74,8 @@ impl Associator<'_> {
         }
         let [first_p, crustal_p] = phases_of(Wave::P).map(time_of);
         let margin = |wave| self.settings.attachment(wave, travel_s);
-        let is_p = [first_p, crustal_p].into_iter().flatten().any(|time_s| (travel_s - time_s).abs() <= margin(Wave::P));
+        let is_p =
+            [first_p, crustal_p].into_iter().flatten().any(|time_s| (travel_s - time_s).abs() <= margin(Wave::P));
         if is_p || (first_s - margin(Wave::S)..=last_s + margin(Wave::S)).contains(&travel_s) {
             return Some(Standing::Echo);
         }

@@ -64,7 +64,9 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let points: Vec<Point> = enabled.map(|station| station.point).collect();
     let nodes = || associate::grid(&points, arguments.spacing, &workspace.settings.associator);
     shared.write_result(|output| match format {
-        Format::StationConf => grid::write_stations(stations.iter().map(|station: &&Station| station.id), sites, output),
+        Format::StationConf => {
+            grid::write_stations(stations.iter().map(|station: &&Station| station.id), sites, output)
+        }
         Format::GridConf => grid::write_nodes(&nodes()?, output),
         Format::Text => write_table(&nodes()?, TableFormat::Text, output),
         Format::Csv => write_table(&nodes()?, TableFormat::Csv, output),

@@ -52,7 +52,14 @@ pub struct Period {
 impl Period {
     pub fn new(span: Span) -> Period {
         let outdated_from = Some(Time::MIN);
-        Period { span, findings: Vec::new(), outdated_from, new_data_from: None, measure_again_from: None, stored: None }
+        Period {
+            span,
+            findings: Vec::new(),
+            outdated_from,
+            new_data_from: None,
+            measure_again_from: None,
+            stored: None,
+        }
     }
 
     pub fn note_pick(&mut self, time: Time) {
@@ -88,7 +95,11 @@ impl Period {
         let associator = Associator::new(locator, settings, working, self.span.start, look);
         let from = associator.first_to_see(changed).max(self.span.start.plus_seconds(-LEAD_S));
         self.findings.retain(|finding| finding.seed < from);
-        associator.sweep(picks_within(picks, context_of(self.span)), Span::new(from, self.span.end), &mut self.findings);
+        associator.sweep(
+            picks_within(picks, context_of(self.span)),
+            Span::new(from, self.span.end),
+            &mut self.findings,
+        );
     }
 
     /// The events within the workspace's span, without magnitudes.
@@ -100,7 +111,12 @@ impl Period {
     }
 
     /// The events that differ from what was stored, finished, and as withdrawn those that no longer stand.
-    pub fn changes(&mut self, working: &Working, catalog: &Catalog, workspace: &Workspace) -> Result<Outcome<Vec<Event>>> {
+    pub fn changes(
+        &mut self,
+        working: &Working,
+        catalog: &Catalog,
+        workspace: &Workspace,
+    ) -> Result<Outcome<Vec<Event>>> {
         let found = self.events(workspace);
         let is_first_time = self.stored.is_none();
         let stored = match &mut self.stored {
@@ -109,13 +125,15 @@ impl Period {
         };
         // An event of other stations or times, from another scan into this catalog, has not been looked at again.
         let was_looked_at = |event: &Event| {
-            is_within(event, workspace.span) && event.picks.iter().any(|pick| working.contains_key(&pick.stream.station_id()))
+            is_within(event, workspace.span)
+                && event.picks.iter().any(|pick| working.contains_key(&pick.stream.station_id()))
         };
         let is_gone = |id: &Id, event: &mut Event| found.iter().all(|it| it.id != *id) && was_looked_at(event);
         let withdrawn: Vec<Event> =
             stored.extract_if(.., is_gone).map(|(_, event)| Event { status: Status::Withdrawn, ..event }).collect();
 
-        let measure_again = self.measure_again_from.take().map(|from| Span::new(from, Time::MAX).padded(MAGNITUDE_REACH_S, 0.0));
+        let measure_again =
+            self.measure_again_from.take().map(|from| Span::new(from, Time::MAX).padded(MAGNITUDE_REACH_S, 0.0));
         let mut changed = found;
         changed.retain(|event| {
             let is_different = stored.insert(event.id.clone(), event.clone()).is_none_or(|known| known != *event);

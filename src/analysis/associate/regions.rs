@@ -1,0 +1,95 @@
+//! Where to search for the source of a pick, and among which other picks.
+
+use super::Associator;
+use super::pool::Reading;
+use super::search::{Neighbour, Nucleus, Region};
+use crate::earth::geodesy::Position;
+use crate::model::{KM_PER_DEGREE, Wave};
+
+/// The search uses the picks of so many stations around the first; the rework takes in the rest.
+const NEAREST_STATIONS: usize = 40;
+/// The search reaches this share of the farthest distance allowed. The locator may go farther.
+const SEARCH_REACH: f64 = 0.75;
+/// With a second look to come, as few picks as fix an epicentre are worth following.
+const FEWEST_TO_LOOK: usize = 3;
+/// So many picks make a candidate, even where the rule needs more.
+const FEWEST_TO_KEEP: usize = 5;
+
+impl Associator<'_> {
+    /// The best place with at least so many picks, around the anchor's station or in an outside zone.
+    pub(super) fn best_nucleus(&self, anchor: &Reading<'_>, later: &[Reading<'_>], at_least: usize) -> Option<Nucleus> {
+        if later.len() < at_least.max(FEWEST_TO_LOOK) {
+            return None;
+        }
+        let home = self.network.sites[anchor.site].position;
+        let working = self.network.working_at(anchor.pick.time);
+        let mut separations: Vec<f64> = working.iter().map(|station| station.distance_km(home)).collect();
+        let mut nearest_km = |rank: usize| {
+            let rank = rank.min(separations.len().checked_sub(1)?);
+            Some(*separations.select_nth_unstable_by(rank, f64::total_cmp).1)
+        };
+        let (max_separation_km, spacing_km) = (nearest_km(NEAREST_STATIONS)?, nearest_km(2)?);
+        let rule = self.rules.outside_zones(home, &working);
+        let around = Region {
+            centre: home,
+            radius_km: SEARCH_REACH * rule.max_distance_km,
+            max_depth_km: self.max_depth_km(home, &working),
+            max_distance_km: 1.5 * rule.max_distance_km,
+            travel_s: self.travel_s(Wave::P, spacing_km / 2.0),
+        };
+        let neighbours = self.neighbours(anchor, later, max_separation_km, around.radius_km);
+        let can_look = self.look_again.is_some() && self.settings.second_look;
+        let fewest =
+            if can_look { FEWEST_TO_LOOK } else { (rule.min_picks - 1).max(rule.min_picks.min(FEWEST_TO_KEEP)) };
+
+        let mut best: Option<Nucleus> = None;
+        for (region, fewest) in [(around, fewest)].into_iter().chain(self.zones(home, around)) {
+            let needed = best.map_or(at_least, |best| best.picks + 1).max(fewest);
+            if neighbours.len() + 1 >= needed {
+                best = self.search(anchor, &neighbours, &region, needed).or(best);
+            }
+        }
+        best
+    }
+
+    /// The picks that come early enough to share a source with the anchor.
+    fn neighbours<'r>(
+        &self,
+        anchor: &Reading<'_>,
+        later: &'r [Reading<'r>],
+        max_separation_km: f64,
+        radius_km: f64,
+    ) -> Vec<Neighbour<'r>> {
+        let home = self.network.sites[anchor.site].position;
+        let slack_s = 2.0 * self.settings.tolerance(Wave::S, self.horizon_s);
+        let s_minus_p = self.travel_s(Wave::S, radius_km) - self.travel_s(Wave::P, radius_km);
+        let latest_s = |wave, separation_km| {
+            slack_s + self.travel_s(wave, separation_km) + if wave == Wave::S { s_minus_p } else { 0.0 }
+        };
+        let slowest = self.waves().last().unwrap_or(Wave::P);
+        let until = anchor.pick.time.plus_seconds(latest_s(slowest, max_separation_km));
+        let in_time = later.iter().take_while(|reading| reading.pick.time <= until);
+        in_time
+            .filter(|reading| reading.can_nucleate() && !std::ptr::eq(reading.pick, anchor.pick))
+            .map(|reading| Neighbour {
+                reading,
+                separation_km: self.network.sites[reading.site].position.distance_km(home),
+            })
+            .filter(|Neighbour { reading, separation_km }| {
+                let wave = if reading.may_be(slowest) { slowest } else { Wave::P };
+                *separation_km <= max_separation_km
+                    && reading.pick.time.seconds_since(anchor.pick.time) <= latest_s(wave, *separation_km)
+            })
+            .collect()
+    }
+
+    /// The outside zones that a station may serve, each with the picks that it needs.
+    fn zones(&self, station: Position, around: Region) -> impl Iterator<Item = (Region, usize)> {
+        self.rules.zones.iter().filter_map(move |&(centre, zone)| {
+            let (distance_km, max_distance_km) = (centre.distance_km(station), zone.max_distance_deg * KM_PER_DEGREE);
+            let radius_km = zone.radius_deg * KM_PER_DEGREE;
+            let region = Region { centre, radius_km, max_distance_km, ..around };
+            (distance_km <= max_distance_km).then_some((region, zone.min_picks))
+        })
+    }
+}
