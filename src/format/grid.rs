@@ -199,7 +199,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
         #[test]
-        fn a_written_grid_reads_back(north in -720..720, east in -1440..1440, degrees in 1..180, min_picks in 3..40_usize) {
+        fn a_written_grid_reads_back(north in -720..720, east in -1440..1440, degrees in 1..180_i32, min_picks in 3..40_usize) {
             let point = Point::new(f64::from(north) / 8.0, f64::from(east) / 8.0);
             let nodes = [Node { point, depth_km: 10.0, radius_deg: 2.0, rule: Rule::in_degrees(degrees.into(), min_picks) }];
             let mut text = Vec::new();
