@@ -27,6 +27,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let workspace = shared.standalone(&arguments.sources)?;
+    workspace.waveforms.require_bounded(workspace.span)?;
     let blocks = picking::blocks(&workspace);
     messages::warn(&workspace.waveforms.take_problems());
     ensure!(

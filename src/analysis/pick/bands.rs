@@ -9,8 +9,8 @@ use crate::signal::filter::{Filter, design};
 
 const FRAME_S: f64 = 0.1;
 /// The bands reach from here to there, or between these shares of a rate too slow for that.
-const LOWEST_HZ: f64 = 1.5;
-const HIGHEST_HZ: f64 = 42.0;
+const LOWEST_HZ: f64 = 2.0;
+const HIGHEST_HZ: f64 = 60.0;
 const LOWEST_SHARE: f64 = 0.04;
 const HIGHEST_SHARE: f64 = 0.42;
 /// A band belongs to an onset if it rises by this share of the best band's rise, or by this factor in any case.

@@ -9,6 +9,7 @@ mod arrival;
 mod bands;
 mod chatter;
 mod glitch;
+mod naming;
 mod onset;
 mod phases;
 mod record;

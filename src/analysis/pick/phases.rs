@@ -7,6 +7,7 @@ use super::arrival::{Arrival, SETTLING, Search};
 use super::bands::{Bands, Plane, largest, rises, signal_bands};
 use super::chatter::Chatter;
 use super::glitch::is_glitch;
+use super::naming::{self, Passage};
 use super::onset::Reading;
 use super::record::Record;
 use super::rise::Rise;
@@ -27,19 +28,15 @@ const HOLD: usize = 10;
 const HISTORY: usize = LONGEST_BEFORE + 2 * SETTLING + 100;
 /// An onset is timed on the vertical unless the horizontals rise this many times more.
 const HORIZONTAL_ADVANTAGE: f64 = 2.0;
-/// The flatness at which P and S are equally likely, and the odds that each further unit adds, as a logarithm.
-const EVEN_FLATNESS: f64 = 0.9;
-const ODDS_PER_FLATNESS: f64 = 1.3;
-/// What it adds to the odds of S that a P has gone before without its S.
-const AWAITED_ODDS: f64 = 1.3;
-const HIGHEST_CONFIDENCE: f64 = 0.97;
-/// The odds of P for a first onset, and of S for a second one, on a vertical alone.
-const VERTICAL_ODDS: f64 = 0.5;
-/// An arrival this many times the size of the P before it is no S of that P.
-const LARGEST_S_TO_P: f64 = 30.0;
-/// In the coda of an S, a further S counts only if it is this many times larger.
-const LARGER_S: f64 = 1.5;
-const S_CODA: usize = 50;
+/// A vertical that rises by this factor times the onset well, however much more the horizontals rise.
+const CLEAR_VERTICAL: f64 = 20.0;
+/// What it adds to the odds of S that the search of a coda has found the onset.
+const SEARCH_ODDS: f64 = 0.5;
+/// While the S waves pass, a further S counts only if it is this many times larger.
+const LARGER_S: f64 = 1.3;
+/// In the coda of an earlier onset, a P needs this signal-to-noise ratio.
+const CODA_SNR: f64 = 6.0;
+const CODA_FRAMES: usize = 30;
 
 pub(super) struct PhaseReader {
     pub bands: Bands,
@@ -52,17 +49,13 @@ pub(super) struct PhaseReader {
     blind: usize,
     /// No trigger before this frame is examined.
     resting_until: usize,
-    last: Option<(Wave, Arrival)>,
-    awaited: Option<Awaited>,
+    last: Option<Arrival>,
+    passage: Option<Passage>,
+    /// Whether the passage's first onset was muted.
+    is_muted: bool,
+    search: Option<ShearSearch>,
     chatter: Chatter,
     readings: Vec<Reading>,
-}
-
-/// A P whose S is being looked for.
-struct Awaited {
-    p: Arrival,
-    is_muted: bool,
-    search: ShearSearch,
 }
 
 impl PhaseReader {
@@ -77,7 +70,9 @@ impl PhaseReader {
             blind: frames_in(settings.blind_s).max(LEAD),
             resting_until: 0,
             last: None,
-            awaited: None,
+            passage: None,
+            is_muted: false,
+            search: None,
             chatter: Chatter::new(settings, record.rate_hz),
             readings: Vec::new(),
             bands,
@@ -85,7 +80,7 @@ impl PhaseReader {
     }
 
     pub fn earliest_onset(&self) -> usize {
-        let candidate = self.awaited.as_ref().and_then(|awaited| awaited.search.best);
+        let candidate = self.search.as_ref().and_then(|search| search.best);
         candidate.map_or(self.cursor, |candidate| candidate.frame).saturating_sub(LEAD) * self.bands.frame
     }
 
@@ -110,7 +105,7 @@ impl PhaseReader {
             limit = limit.min(threshold.cursor / self.bands.frame);
         }
         while self.cursor < limit {
-            let frames = self.cursor..if self.awaited.is_some() { self.cursor + 1 } else { limit };
+            let frames = self.cursor..if self.search.is_some() { self.cursor + 1 } else { limit };
             let trigger = match has_own_trigger {
                 true => self.rise.next(&self.bands, frames.clone()),
                 false => self.triggers.pop_front_if(|frame| *frame < frames.end).map(|frame| frame.max(frames.start)),
@@ -122,7 +117,7 @@ impl PhaseReader {
             }
             self.cursor += 1;
         }
-        if is_complete && let Some(candidate) = self.awaited.as_mut().and_then(|awaited| awaited.search.best.take()) {
+        if is_complete && let Some(candidate) = self.search.as_mut().and_then(|search| search.best.take()) {
             self.examine_candidate(record, candidate, settings);
         }
         self.bands.forget_before(self.cursor.saturating_sub(HISTORY));
@@ -131,9 +126,8 @@ impl PhaseReader {
     }
 
     fn follow_coda(&mut self, record: &Record, settings: &PickerSettings) {
-        self.awaited.take_if(|awaited| awaited.search.is_over(self.cursor));
-        if let Some(candidate) = self.awaited.as_mut().and_then(|awaited| awaited.search.step(&self.bands, self.cursor))
-        {
+        self.search.take_if(|search| search.is_over(self.cursor));
+        if let Some(candidate) = self.search.as_mut().and_then(|search| search.step(&self.bands, self.cursor)) {
             self.examine_candidate(record, candidate, settings);
         }
     }
@@ -146,13 +140,13 @@ impl PhaseReader {
         if arrival.snr < settings.min_snr || self.is_faulty(record, &arrival, settings) {
             return;
         }
-        let odds_of_s = self.odds_of_s(&arrival);
-        if odds_of_s > 0.0 && self.awaited.is_some() {
-            // The search of the coda sees it too, and waits to see whether a better one follows.
+        let odds_of_s = naming::odds_of_s(&arrival, self.passage.as_ref(), &self.bands);
+        if odds_of_s > 0.0 && self.search.as_ref().is_some_and(|search| search.best.is_some()) {
+            // The search of the coda has seen it too, and waits to see whether a better one follows.
             return;
         }
         let earlier = |best: &mut Candidate| best.frame + WINDOW_AFTER < arrival.index / self.bands.frame;
-        if let Some(candidate) = self.awaited.as_mut().and_then(|awaited| awaited.search.best.take_if(earlier)) {
+        if let Some(candidate) = self.search.as_mut().and_then(|search| search.best.take_if(earlier)) {
             self.examine_candidate(record, candidate, settings);
         }
         self.accept(arrival, odds_of_s);
@@ -177,15 +171,14 @@ impl PhaseReader {
         let start = (candidate.frame - candidate.before.min(WINDOW_BEFORE)).max(self.last_frame());
         let search = self.search(plane, signal_bands(candidate.rises), start, candidate.frame, candidate.after);
         let Some(arrival) = Arrival::find(record, &self.bands, &search) else { return };
-        let odds_of_s = self.odds_of_s(&arrival);
-        if !self.is_faulty(record, &arrival, settings) && odds_of_s > LEAST_CODA_ODDS {
-            self.accept(arrival, odds_of_s.max(0.01));
+        if !self.is_faulty(record, &arrival, settings) {
+            self.accept(arrival, naming::odds_of_s(&arrival, self.passage.as_ref(), &self.bands) + SEARCH_ODDS);
         }
     }
 
     fn search(&self, plane: Plane, bands: std::ops::Range<usize>, start: usize, frame: usize, after: usize) -> Search {
         let size = self.bands.frame;
-        let after_last = self.last.map_or(0, |(_, last)| last.index + SEPARATION * size);
+        let after_last = self.last.map_or(0, |last| last.index + SEPARATION * size);
         Search {
             plane,
             bands,
@@ -197,50 +190,56 @@ impl PhaseReader {
 
     /// The first frame after the last onset.
     fn last_frame(&self) -> usize {
-        self.last.map_or(0, |(_, last)| last.index.div_ceil(self.bands.frame))
+        self.last.map_or(0, |last| last.index.div_ceil(self.bands.frame))
     }
 
     fn is_faulty(&self, record: &Record, arrival: &Arrival, settings: &PickerSettings) -> bool {
         settings.reject_glitches && is_glitch(record, arrival.component, arrival.index, arrival.horizon)
     }
 
-    /// As a logarithm. P comes up steeply and moves the ground mostly vertically; S moves it sideways, and follows a P.
-    fn odds_of_s(&self, arrival: &Arrival) -> f64 {
-        let is_awaited = self.awaited.as_ref().is_some_and(|awaited| arrival.size < LARGEST_S_TO_P * awaited.p.size);
-        match arrival.flatness {
-            Some(flatness) => {
-                ODDS_PER_FLATNESS * (flatness - EVEN_FLATNESS) + if is_awaited { AWAITED_ODDS } else { 0.0 }
+    /// Whether an onset is only a part of the waves that have been picked already.
+    fn is_coda(&self, arrival: &Arrival, wave: Wave) -> bool {
+        let (Some(passage), Some(last)) = (self.passage, self.last) else { return false };
+        let frame = arrival.index / self.bands.frame;
+        let is_in_s = passage.end_of_s(&self.bands).is_some_and(|end| frame < end);
+        arrival.index < last.index + SEPARATION * self.bands.frame
+            || match wave {
+                Wave::S => is_in_s && passage.s.is_some_and(|s| arrival.size < LARGER_S * s.size),
+                Wave::P => (is_in_s || frame < self.last_frame() + CODA_FRAMES) && arrival.snr < CODA_SNR,
             }
-            None if is_awaited => VERTICAL_ODDS,
-            None => -VERTICAL_ODDS,
-        }
     }
 
     fn accept(&mut self, arrival: Arrival, odds_of_s: f64) {
-        let wave = if odds_of_s > 0.0 { Wave::S } else { Wave::P };
-        let frame = self.bands.frame;
-        if let Some((last_wave, last)) = self.last {
-            let is_coda = (last_wave, wave) == (Wave::S, Wave::S) && arrival.index < last.index + S_CODA * frame;
-            if arrival.index < last.index + SEPARATION * frame || (is_coda && arrival.size < LARGER_S * last.size) {
-                return;
+        let (wave, confidence) = naming::verdict(odds_of_s);
+        if self.is_coda(&arrival, wave) {
+            return;
+        }
+        let frame = arrival.index / self.bands.frame;
+        match self.passage.as_mut().filter(|_| wave == Wave::S && self.search.is_some()) {
+            Some(passage) => {
+                // A machine does not send a P and then an S, so this was an earthquake.
+                if passage.first_wave == Wave::P && passage.s.is_none() {
+                    self.chatter.pardon(passage.first.index);
+                }
+                passage.s = Some(arrival);
+            }
+            None => {
+                self.is_muted = self.chatter.mutes(arrival.index, arrival.size);
+                self.passage = Some(Passage::new(&self.bands, arrival, wave));
             }
         }
-        let is_muted = match self.awaited.take() {
-            Some(awaited) if wave == Wave::S => {
-                self.chatter.pardon(awaited.p.index);
-                awaited.is_muted && arrival.flatness.is_none()
-            }
-            _ => self.chatter.mutes(arrival.index, arrival.size),
-        };
-        if wave == Wave::P {
-            self.awaited = Some(Awaited { p: arrival, is_muted, search: ShearSearch::new(arrival.index / frame) });
-        }
-        self.last = Some((wave, arrival));
-        if !is_muted {
-            let confidence = (1.0 / (1.0 + (-odds_of_s.abs()).exp())).min(HIGHEST_CONFIDENCE);
+        let end_of_s = self.passage.and_then(|passage| passage.end_of_s(&self.bands));
+        self.search = Some(ShearSearch::new(frame, end_of_s.unwrap_or(frame + longest_wait(&arrival))));
+        self.last = Some(arrival);
+        if !self.is_muted {
             self.readings.push(arrival.reading(wave, confidence));
         }
     }
 }
-const CLEAR_VERTICAL: f64 = 20.0;
-const LEAST_CODA_ODDS: f64 = -0.5;
+
+const WAIT_PER_SNR: f64 = 20.0;
+const LONGEST_WAIT: usize = 900;
+/// The frames for which the S of a P is searched for. The weakest P are mostly noise, and get the least.
+fn longest_wait(p: &Arrival) -> usize {
+    ((WAIT_PER_SNR * p.snr) as usize).min(LONGEST_WAIT)
+}

@@ -11,6 +11,8 @@ const THRESHOLD: f64 = 1.7;
 /// The short average covers this many reciprocal bandwidths, and no less than this many frames.
 const AVERAGE_CYCLES: f64 = 1.5;
 const SHORTEST_AVERAGE: f64 = 2.0;
+/// An average over few cycles scatters more, so its threshold is raised by this over their number.
+const SCATTER: f64 = 1.5;
 /// The levels are brought up to date once in this many frames.
 const BEAT: usize = 5;
 /// The beats that count as the recent past. The latest one is left out, since it may hold the start of the onset.
@@ -22,7 +24,7 @@ const LARGEST_PULL: f64 = 2.0;
 
 pub(super) struct Rise {
     weights: Energies,
-    factor: f64,
+    factors: Energies,
     long_beats: f64,
     planes: Vec<(Plane, Level)>,
 }
@@ -44,13 +46,16 @@ impl Rise {
             let cycles_s = AVERAGE_CYCLES / (bands.edges_hz[band + 1] - bands.edges_hz[band]);
             (bands.frame_s() / settings.sta_s.or(cycles_s.max(SHORTEST_AVERAGE * bands.frame_s()))).min(1.0)
         };
+        let cycles = |band: usize| (bands.edges_hz[band + 1] - bands.edges_hz[band]) * bands.frame_s() / weight(band);
         let zero = [0.0; BANDS];
         let peaks = [zero; RECENT_BEATS + 1];
         let level = Level { average: zero, beat_peak: zero, peaks, usual: zero, limit: [f64::INFINITY; BANDS] };
         let planes = [Plane::Vertical, Plane::Horizontal].into_iter().take(1 + usize::from(bands.has_horizontals()));
         Rise {
             weights: std::array::from_fn(weight),
-            factor: settings.trigger_on.or(THRESHOLD).powi(2),
+            factors: std::array::from_fn(|band| {
+                settings.trigger_on.or(THRESHOLD).powi(2) * (1.0 + SCATTER / cycles(band))
+            }),
             long_beats: (settings.lta_s.or(LONG_AVERAGE_S) / (BEAT as f64 * bands.frame_s())).max(RECENT_BEATS as f64),
             planes: planes.map(|plane| (plane, level.clone())).collect(),
         }
@@ -63,7 +68,7 @@ impl Rise {
             for (plane, level) in &mut self.planes {
                 is_over |= level.add(bands.mean(*plane, frame..frame + 1), &self.weights);
                 if (frame + 1) % BEAT == 0 {
-                    level.close_beat(frame / BEAT, self.long_beats, self.factor);
+                    level.close_beat(frame / BEAT, self.long_beats, &self.factors);
                 }
             }
             if is_over {
@@ -78,7 +83,7 @@ impl Rise {
         for (plane, level) in &mut self.planes {
             let reached = bands.mean(*plane, frames.clone());
             level.peaks[0] = std::array::from_fn(|band| level.peaks[0][band].max(reached[band]));
-            level.limit = std::array::from_fn(|band| level.limit[band].max(self.factor * reached[band]));
+            level.limit = std::array::from_fn(|band| level.limit[band].max(self.factors[band] * reached[band]));
         }
     }
 }
@@ -96,7 +101,7 @@ impl Level {
         is_over
     }
 
-    fn close_beat(&mut self, beat: usize, long_beats: f64, factor: f64) {
+    fn close_beat(&mut self, beat: usize, long_beats: f64, factors: &Energies) {
         self.peaks.rotate_right(1);
         self.peaks[0] = std::mem::take(&mut self.beat_peak);
         if beat < 2 {
@@ -110,7 +115,7 @@ impl Level {
             let is_starting = beat < 2 + RECENT_BEATS || usual < 1e-12 * recent;
             let pull = if is_starting || peak < LARGEST_PULL * usual { peak } else { LARGEST_PULL * usual };
             self.usual[band] = usual + (pull - usual) * weight;
-            self.limit[band] = factor * greater(self.usual[band], RECENT_WEIGHT * recent);
+            self.limit[band] = factors[band] * greater(self.usual[band], RECENT_WEIGHT * recent);
         }
     }
 }

@@ -5,7 +5,6 @@ use crate::signal::bank::Energies;
 
 /// The frames after a P in which its S is looked for.
 const SOONEST: usize = 3;
-const LATEST: usize = 600;
 /// The window after a candidate grows with the time since P, since a distant S builds up slowly.
 const SHORTEST_AFTER: f64 = 5.0;
 const AFTER_GROWTH: f64 = 0.1;
@@ -18,7 +17,8 @@ const LEAST_VERTICAL_RISE: f64 = 2.8;
 /// How much a rise of the vertical speaks against a rise of the horizontals being S.
 const VERTICAL_PENALTY: f64 = 0.2;
 /// The P is still growing in its first frames, so a rise within about this many counts for less.
-const P_GROWTH_FRAMES: f64 = 2.0;
+const P_GROWTH_FRAMES: f64 = 4.0;
+const VERTICAL_GROWTH_FRAMES: f64 = 8.0;
 /// A candidate stands once no better one has come for this many frames.
 const PATIENCE: usize = 12;
 
@@ -35,16 +35,17 @@ pub(super) struct Candidate {
 #[derive(Debug)]
 pub(super) struct ShearSearch {
     p_frame: usize,
+    last_frame: usize,
     pub best: Option<Candidate>,
 }
 
 impl ShearSearch {
-    pub fn new(p_frame: usize) -> ShearSearch {
-        ShearSearch { p_frame, best: None }
+    pub fn new(p_frame: usize, last_frame: usize) -> ShearSearch {
+        ShearSearch { p_frame, last_frame, best: None }
     }
 
     pub fn is_over(&self, frame: usize) -> bool {
-        self.best.is_none() && frame > self.p_frame + LATEST
+        self.best.is_none() && frame > self.last_frame
     }
 
     /// Weighs one more frame, and gives the best candidate once it stands.
@@ -68,7 +69,8 @@ impl ShearSearch {
         if largest(rises) < least {
             return None;
         }
-        let growth = broad_rise(rises) * elapsed as f64 / (elapsed as f64 + P_GROWTH_FRAMES);
+        let growth_frames = if bands.has_horizontals() { P_GROWTH_FRAMES } else { VERTICAL_GROWTH_FRAMES };
+        let growth = broad_rise(rises) * (1.0 - (-(elapsed as f64) / growth_frames).exp());
         let penalty = if bands.has_horizontals() { broad_rise(rises_of(Plane::Vertical)).max(0.0) } else { 0.0 };
         let score = growth - VERTICAL_PENALTY * penalty;
         (growth >= least.ln()).then_some(Candidate { frame, before, after, rises, score })
