@@ -25,7 +25,9 @@ use solve::Task;
 
 use crate::earth::geodesy::Position;
 use crate::earth::{Ray, Route, TravelTimes};
-use crate::model::{Fixed, Hypocentre, Inventory, Origin, PerStation, Phase, Pick, Point, SiteSettings, Station, Time};
+use crate::model::{
+    Arrival, Event, Fixed, Hypocentre, Inventory, Origin, PerStation, Phase, Pick, Point, SiteSettings, Station, Time,
+};
 
 /// A pick as the locator should take it.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +42,18 @@ pub struct Observation<'a> {
 impl<'a> Observation<'a> {
     pub fn of(pick: &'a Pick) -> Observation<'a> {
         Observation { pick, phase: pick.phase, used: true, weight: 1.0 }
+    }
+
+    /// The picks as the event's origin took them; all its picks if no origin names any.
+    pub fn of_event(event: &'a Event) -> Vec<Observation<'a>> {
+        let taken = |arrival: &Arrival| {
+            let pick = event.pick(&arrival.pick)?;
+            let phase = if arrival.phase.name().is_empty() { pick.phase } else { arrival.phase };
+            Some(Observation { pick, phase, used: arrival.used, weight: arrival.weight })
+        };
+        let arrivals = event.origin().into_iter().flat_map(|origin| &origin.arrivals);
+        let observations: Vec<Observation<'a>> = arrivals.filter_map(taken).collect();
+        if observations.is_empty() { event.picks.iter().map(Observation::of).collect() } else { observations }
     }
 }
 

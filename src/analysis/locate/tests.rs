@@ -214,7 +214,8 @@ fn a_cluster_of_stations_neither_outvotes_the_rest_nor_shrinks_the_ellipse() {
     let shared = bench.locate(&picks, Constraints::default());
     bench.settings.correlation_km = 0.0;
     let independent = bench.locate(&picks, Constraints::default());
-    assert!(miss_km(&shared, BRASILIA) < 0.75 * miss_km(&independent, BRASILIA));
+    let misses = [&shared, &independent].map(|origin| miss_km(origin, BRASILIA));
+    assert!(misses[0] < 0.75 * misses[1], "{misses:?} {:?} {:?}", shared.errors, independent.errors);
     assert!(ellipse_holds(&shared, BRASILIA) && !ellipse_holds(&independent, BRASILIA));
 }
 

@@ -2,13 +2,100 @@
 
 pub mod ranges;
 
-use anyhow::Result;
+use std::path::PathBuf;
 
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use super::messages::{self, UsageError};
+use crate::analysis::locate::{Constraints, Depth, Observation};
 use crate::cli::Shared;
+use crate::earth::regions;
+use crate::format::events::EventFormat;
+use crate::model::{Event, Point, Problem, Time};
+use crate::workspace::Workspace;
+use crate::{format, pipeline};
 
 #[derive(Debug, clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// An event file in any format, or a picks CSV grouped by its event column; - is standard input
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// Hold the depth at this; free always solves for it, auto only where the picks resolve it
+    #[arg(long, visible_alias = "fix-depth", value_name = "KM|free|auto", default_value = "auto")]
+    #[arg(allow_negative_numbers = true, value_parser = depth)]
+    depth: Depth,
+    /// Hold the epicentre here, as for a known quarry
+    #[arg(long, visible_alias = "fix-epicentre", value_name = "LAT,LON")]
+    #[arg(allow_hyphen_values = true, value_parser = ranges::point)]
+    epicentre: Option<Point>,
+    /// Hold the origin time, UTC, as for a timed shot; the file must hold one event
+    #[arg(long, visible_alias = "fix-time", value_name = "TIME")]
+    time: Option<Time>,
+    /// How to write the events [default: by the ending of --output, or text]
+    #[arg(long, ignore_case = true)]
+    format: Option<EventFormat>,
+}
+
+fn depth(text: &str) -> Result<Depth, String> {
+    match text.to_lowercase().as_str() {
+        "auto" => Ok(Depth::Auto),
+        "free" => Ok(Depth::Free),
+        _ => ranges::depth_km(text).map(Depth::Fixed).map_err(|cause| format!("{cause}, free or auto")),
+    }
+}
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
-    todo!()
+    let Arguments { ref file, depth, epicentre, time, format } = *arguments;
+    let (workspace, name) = (shared.standalone(&[])?, file.display().to_string());
+    let mut events = messages::warned(format::events::read(&format::file::read(file)?, &name, &shared.dates)?);
+    workspace.require_stations()?;
+    events.retain(|event| first_time(event).is_none_or(|time| workspace.span.contains(time)));
+    ensure!(events.iter().any(|event| !event.picks.is_empty()), "{name}: there are no picks to locate with");
+    ensure!(
+        time.is_none() || events.len() == 1,
+        UsageError::new(format!(
+            "--time is for one event, but {name} has {}; choose with --from and --to",
+            events.len()
+        ))
+    );
+
+    let constraints = Constraints { depth, epicentre, time, ..Constraints::default() };
+    let results: Vec<_> = events.par_iter_mut().map(|event| relocate(event, &workspace, &constraints)).collect();
+    report(&events, &results)?;
+    events.retain(|event| event.origin().is_some());
+    let format =
+        format.or_else(|| pipeline::bulletin::format_of(shared.output.as_deref()?)).unwrap_or(EventFormat::Text);
+    shared.write_result(|output| pipeline::bulletin::write(&events, format, &workspace, output).map(messages::warned))
+}
+
+fn first_time(event: &Event) -> Option<Time> {
+    event.origin().map(|origin| origin.hypocentre.time).or_else(|| event.picks.iter().map(|pick| pick.time).min())
+}
+
+/// Gives the event a new preferred origin, and returns its warnings.
+fn relocate(event: &mut Event, workspace: &Workspace, constraints: &Constraints) -> Result<Vec<String>> {
+    let origin = workspace.locator().locate(&Observation::of_event(event), constraints)?;
+    let warnings = origin.warnings.clone();
+    event.region = regions::name(origin.hypocentre.point);
+    event.adopt_origin(origin);
+    Ok(warnings)
+}
+
+/// Failures come first, so that no number of warnings can hide them.
+fn report(events: &[Event], results: &[Result<Vec<String>>]) -> Result<()> {
+    let (mut failures, mut warnings) = (Vec::new(), Vec::new());
+    for (event, result) in events.iter().zip(results) {
+        let problem = |cause: &String| Problem::new(format_args!("event {}", event.id), cause);
+        let fate = if event.origin().is_some() { "it keeps its origin" } else { "it is left out" };
+        match result {
+            Ok(found) => warnings.extend(found.iter().map(problem)),
+            Err(error) => failures.push(problem(&format!("{error}; {fate}"))),
+        }
+    }
+    messages::warn(&failures);
+    messages::warn(&warnings);
+    ensure!(failures.len() < events.len(), "no event could be located");
+    messages::say(format_args!("located {} of {} events", events.len() - failures.len(), events.len()));
+    Ok(())
 }

@@ -153,10 +153,12 @@ fn dives_into(shells: &[Shell]) -> Vec<Dive> {
     let (from_rad, to_rad) = ((first / shell.top_eta).acos(), (shell.bottom_eta / shell.top_eta).acos());
     let spacing = RAY_SPACING_RAD * (1.0 + shell.top_km / 300.0);
     let count = (((to_rad - from_rad) / spacing).ceil() as usize).max(FEWEST_RAYS_IN_A_SHELL);
+    // The angle at which a nearly level ray reaches the surface sets the delay to a raised station.
+    let crowding = if above.is_empty() { 3 } else { 1 };
     let parameter = |step: usize| match step {
         0 => first,
         step if step == count => shell.bottom_eta,
-        step => shell.top_eta * (from_rad + (to_rad - from_rad) * step as f64 / count as f64).cos(),
+        step => shell.top_eta * (from_rad + (to_rad - from_rad) * (step as f64 / count as f64).powi(crowding)).cos(),
     };
     (0..=count).map(parameter).map(|p| Dive { p, leg: leg_through(shells, p) }).collect()
 }
