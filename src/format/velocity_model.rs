@@ -22,12 +22,11 @@ pub fn load(name_or_path: &str) -> Result<VelocityModel> {
     Ok(VelocityModel::parse(&name, name_or_path, &super::text::decode(&super::file::read(path)?))?)
 }
 
-/// Writes the model as a `.nd` file, with the boundaries named as TauP needs them.
-pub fn write(model: &VelocityModel, comment: &str, output: &mut dyn Write) -> Result<()> {
-    for line in comment.lines() {
-        writeln!(output, "# {line}")?;
-    }
+/// Writes the model's own rows as a `.nd` file, with its boundaries named.
+pub fn write(model: &VelocityModel, output: &mut dyn Write) -> Result<()> {
+    writeln!(output, "# depth km, Vp km/s, Vs km/s, density g/cm3")?;
     let levels = model.levels();
+    let levels = &levels[..=levels.partition_point(|level| level.depth_km < model.own_depth_km())];
     for (index, level) in levels.iter().enumerate() {
         match index.checked_sub(1).map(|above| levels[above]).filter(|above| above.depth_km == level.depth_km) {
             Some(_) if level.depth_km == model.moho_km() => writeln!(output, "mantle")?,
@@ -48,7 +47,7 @@ mod tests {
     #[test]
     fn a_written_model_reads_back_the_same() {
         let (bra23, mut text) = (load("BRA23").unwrap(), Vec::new());
-        write(&bra23, "two\nlines", &mut text).unwrap();
+        write(&bra23, &mut text).unwrap();
         assert_eq!(VelocityModel::parse("bra23", "", str::from_utf8(&text).unwrap()).unwrap(), bra23);
     }
 }

@@ -1,5 +1,6 @@
 //! From picks to a hypocentre with its errors.
 
+mod batch;
 mod confidence;
 mod covariance;
 mod descent;
@@ -14,6 +15,7 @@ pub mod tests;
 
 use anyhow::{Result, ensure};
 
+pub use batch::Comparison;
 pub use descent::NormalEquations;
 use descent::{Freedom, Inversion};
 pub use readings::gradient;

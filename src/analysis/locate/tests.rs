@@ -60,6 +60,17 @@ impl Bench {
         self.stations.iter().flat_map(|station| phases.iter().map(move |&phase| pick(station, phase))).collect()
     }
 
+    /// Events 10 km deep around Brasília, with noisy picks and no origins.
+    pub fn events(&self, count: usize, within_km: f64, phases: &[Phase], error_s: f64) -> Vec<Event> {
+        let mut random = ChaCha8Rng::seed_from_u64(count as u64);
+        let event = |_| {
+            let mut picks = self.picks(&source(somewhere(within_km, &mut random), 10.0), phases);
+            add_noise(&mut picks, error_s, &mut random);
+            Event { picks, ..Event::default() }
+        };
+        (0..count).map(event).collect()
+    }
+
     pub fn locate(&self, picks: &[Pick], constraints: Constraints) -> Origin {
         self.locator().locate(&picks.iter().map(Observation::of).collect::<Vec<_>>(), &constraints).unwrap()
     }
@@ -206,11 +217,11 @@ fn what_is_fixed_stays_and_has_no_error() {
 
 #[test]
 fn a_cluster_of_stations_neither_outvotes_the_rest_nor_shrinks_the_ellipse() {
-    let mut places = vec![(0.0, 300.0), (120.0, 320.0), (180.0, 280.0), (240.0, 300.0), (300.0, 310.0)];
+    let mut places = (0..10).map(|index| (36.0 * f64::from(index) + 6.0, 300.0)).collect::<Vec<_>>();
     places.extend((0..12).map(|index| (60.0 + 0.2 * f64::from(index), 300.0 + f64::from(index % 4))));
     let mut bench = Bench::new(BRASILIA, &places);
     let mut picks = bench.picks(&source(BRASILIA, 10.0), &[Phase::P]);
-    picks[5..].iter_mut().for_each(|pick| pick.time = pick.time.plus_seconds(1.0));
+    picks[10..].iter_mut().for_each(|pick| pick.time = pick.time.plus_seconds(1.0));
     let shared = bench.locate(&picks, Constraints::default());
     bench.settings.correlation_km = 0.0;
     let independent = bench.locate(&picks, Constraints::default());
