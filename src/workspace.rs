@@ -10,7 +10,7 @@ use crate::analysis::locate::Locator;
 use crate::catalog::Catalog;
 use crate::earth::{TravelTimes, VelocityModel, geodesy};
 use crate::feed::{self, Source, Waveforms};
-use crate::format;
+use crate::format::{self, table::DateOptions};
 use crate::model::{Area, Inventory, Outcome, Problem, Profile, Span, Station};
 use crate::settings::{AUTOMATIC_MODEL, Settings};
 
@@ -32,6 +32,8 @@ pub struct Choices {
     pub config: Option<PathBuf>,
     #[serde(skip)]
     pub assignments: Vec<String>,
+    #[serde(skip)]
+    pub dates: DateOptions,
 }
 
 /// Cheap to clone and to send to another thread.
@@ -70,7 +72,9 @@ impl Workspace {
         if station_sources.is_empty() {
             station_sources.extend(sources.iter().filter(|source| matches!(source, Source::Fdsn(_))).cloned());
         }
-        let inventory = Arc::new(read_inventory(&station_sources, span)?.collect_into(&mut problems));
+        let cache = settings.feed.cache_path(catalog_path);
+        let inventory =
+            Arc::new(read_inventory(&station_sources, span, &choices.dates, &cache)?.collect_into(&mut problems));
         if settings.model == AUTOMATIC_MODEL {
             settings.model = model_for(&inventory).to_owned();
         }
@@ -143,7 +147,7 @@ impl Choices {
     pub fn remember(&self, catalog: &mut Catalog) -> Result<()> {
         let mut memory = Choices::recall(catalog)?;
         for source in self.sources.iter().map(absolute_source) {
-            if !memory.sources.iter().any(|known| known.to_string() == source.to_string()) {
+            if !memory.sources.iter().any(|known| is_same_source(known, &source)) {
                 memory.sources.push(source);
             }
         }
@@ -177,6 +181,15 @@ impl Choices {
     }
 }
 
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    absolute(a) == absolute(b)
+}
+
+/// Whether two sources differ in nothing but their credentials or the way to the same file.
+pub fn is_same_source(a: &Source, b: &Source) -> bool {
+    absolute_source(a).to_string() == absolute_source(b).to_string()
+}
+
 fn absolute(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
@@ -198,23 +211,29 @@ fn still_there(sources: &[Source], problems: &mut Vec<Problem>) -> Vec<Source> {
     there
 }
 
-fn read_inventory(sources: &[Source], span: Span) -> Result<Outcome<Inventory>> {
+fn read_inventory(sources: &[Source], span: Span, dates: &DateOptions, cache: &Path) -> Result<Outcome<Inventory>> {
     let mut problems = Vec::new();
     let mut stations: Vec<Station> = Vec::new();
+    let mut files: Vec<PathBuf> = Vec::new();
     for source in sources {
-        let read = match source {
-            Source::Fdsn(address) => feed::fdsnws::stations(address, span)?,
+        match source {
+            Source::Fdsn(address) => {
+                stations.extend(feed::fdsnws::cached_stations(address, span, cache)?.collect_into(&mut problems))
+            }
             Source::SeedLink(_) => anyhow::bail!("{source}: a SeedLink server has no station coordinates"),
             Source::Path(folder) if folder.is_dir() => {
-                let files: Vec<Source> =
-                    feed::station_files(std::slice::from_ref(source)).into_iter().map(Source::Path).collect();
-                ensure!(!files.is_empty(), "{source}: this folder holds no station file");
-                let Outcome { value, problems } = read_inventory(&files, span)?;
-                Outcome { value: value.epochs().cloned().collect(), problems }
+                let found = feed::station_files(std::slice::from_ref(source));
+                ensure!(!found.is_empty(), "{source}: this folder holds no station file");
+                files.extend(found);
             }
-            Source::Path(file) => format::stations::read(&format::file::read(file)?, &source.to_string())?,
-        };
-        stations.extend(read.collect_into(&mut problems));
+            Source::Path(file) => files.push(file.clone()),
+        }
+    }
+    for (index, file) in files.iter().enumerate() {
+        if !files[..index].iter().any(|earlier| is_same_file(earlier, file)) {
+            let read = format::stations::read_dated(&format::file::read(file)?, &file.display().to_string(), dates)?;
+            stations.extend(read.collect_into(&mut problems));
+        }
     }
     if stations.is_empty() {
         return Ok(Outcome { value: Inventory::default(), problems });

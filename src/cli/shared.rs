@@ -68,6 +68,7 @@ impl Shared {
             profile: self.profile,
             config: self.config.clone(),
             assignments: self.assignments.clone(),
+            dates: self.dates.clone(),
         }
     }
 
@@ -106,9 +107,7 @@ impl Shared {
     pub fn write_result(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         match &self.output {
             Some(path) if path.as_os_str() != "-" => {
-                let is_catalog = path
-                    .canonicalize()
-                    .is_ok_and(|path| self.catalog_path().canonicalize().is_ok_and(|catalog| catalog == path));
+                let is_catalog = crate::workspace::is_same_file(path, &self.catalog_path());
                 anyhow::ensure!(!is_catalog, "{}: --output would overwrite the catalog", path.display());
                 format::file::write_whole(path, write)
             }
