@@ -1,1 +1,10 @@
-//! An analyst's draft of an event: edits, undo and commit, with no terminal.
+//! An analyst's work on events: edits, undo and commit, with no terminal.
+
+mod clerk;
+mod draft;
+pub mod rework;
+mod session;
+
+pub use clerk::Receipt;
+pub use draft::{Draft, Reading, is_same_station};
+pub use session::Session;

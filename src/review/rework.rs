@@ -1,0 +1,46 @@
+//! Bringing a draft's origin and magnitudes up to date with its picks.
+
+use anyhow::{Context, Result};
+
+use super::Draft;
+use crate::earth::regions;
+use crate::model::{Id, Mode, Origin, Problem, Time};
+use crate::pipeline::magnitudes;
+use crate::workspace::Workspace;
+
+/// Locates the draft anew and measures its magnitudes there.
+pub fn relocate(draft: &mut Draft, workspace: &Workspace) -> Result<Vec<Problem>> {
+    let origin = workspace.locator().locate(&draft.observations(), &draft.constraints)?;
+    Ok(adopt(draft, origin, workspace))
+}
+
+/// Makes a draft fit to be stored: its preferred origin then rests on its present picks.
+///
+/// If they are too few to locate it, it keeps its hypocentre, so that no pick is lost.
+pub fn settle(draft: &mut Draft, workspace: &Workspace) -> Result<Vec<Problem>> {
+    if !draft.needs_relocation {
+        return Ok(Vec::new());
+    }
+    match relocate(draft, workspace) {
+        Err(error) if draft.is_located() => {
+            let hypocentre = draft.event.origin().context("the event has no origin")?.hypocentre;
+            let origin = workspace.locator().evaluate(&draft.observations(), hypocentre);
+            let mut problems = adopt(draft, origin, workspace);
+            problems.push(Problem::new(hypocentre.time.readable(0), format!("stored without relocating: {error:#}")));
+            Ok(problems)
+        }
+        result => result,
+    }
+}
+
+fn adopt(draft: &mut Draft, mut origin: Origin, workspace: &Workspace) -> Vec<Problem> {
+    let (analyst, now) = (workspace.analyst(), Time::now());
+    origin.id = Id::derive("origin", format_args!("{} {analyst} {now}", origin.id));
+    origin.mode = Mode::Manual;
+    origin.author = analyst;
+    origin.agency.clone_from(&workspace.settings.agency);
+    origin.created = Some(now);
+    draft.event.region = regions::name(origin.hypocentre.point);
+    draft.adopt(origin);
+    magnitudes::measure(&mut draft.event, workspace)
+}
