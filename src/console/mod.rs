@@ -1,20 +1,35 @@
-//! The terminal console.
+//! The terminal console. It reads state and sends actions; it never waits and draws only what changed.
 
-/// The `[console]` settings.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ConsoleSettings {}
+mod actions;
+mod app;
+mod bars;
+mod command_line;
+mod context;
+#[cfg(any(test, feature = "internals"))]
+pub mod driver;
+mod editing;
+mod exporting;
+mod jobs;
+mod keymap;
+mod language;
+mod listing;
+mod messages;
+mod news;
+mod overlay;
+mod pixels;
+mod screens;
+mod search;
+mod seismograms;
+mod settings;
+mod solution;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod treatment;
+mod widgets;
 
-impl ConsoleSettings {
-    /// Every key with its meaning, for `abalo config` and the manual.
-    pub const HELP: &[(&str, &str)] = &[];
-
-    pub fn for_profile(profile: crate::model::Profile) -> ConsoleSettings {
-        ConsoleSettings {}
-    }
-
-    /// Refuses values that make no sense, naming the key.
-    pub fn check(&self) -> anyhow::Result<()> {
-        Ok(())
-    }
-}
+pub use news::Backstage;
+pub use overlay::key_reference;
+pub use settings::{Background, ConsoleSettings, Language, Palette};
+pub use terminal::{require_terminal, run};

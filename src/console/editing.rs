@@ -1,0 +1,295 @@
+//! The actions that locate, rate and store events, on whichever screen they are given.
+
+use anyhow::{Context as _, Result, bail, ensure};
+
+use super::actions::{Action, Command};
+use super::context::Context;
+use super::language::{tr, translate};
+use super::messages::Tone;
+use super::screens::ScreenId;
+use super::widgets::panel::{kilometres, optional};
+use crate::analysis::locate::Depth;
+use crate::earth::geodesy;
+use crate::model::{EVENT_TYPES, Id, Label, Origin, Point, Problem, Status};
+use crate::review::{Draft, rework};
+use crate::workspace::Workspace;
+
+/// Drafts that a job has located, and what is to be done with them.
+pub struct Reworked {
+    drafts: Vec<Draft>,
+    problems: Vec<Problem>,
+    description: String,
+    is_commit: bool,
+}
+
+/// Obeys a command that is about the open event, and tells whether it was one.
+pub fn act(command: &Command, context: &mut Context) -> Result<bool> {
+    let argument = command.argument.as_str();
+    match command.action {
+        Action::Label => label(argument.parse().ok(), context),
+        Action::Relocate => relocate(tr!("relocated"), context, |_| {}),
+        Action::Commit => commit(context),
+        Action::Undo | Action::Redo => step_through_history(command.action, context),
+        Action::Discard => discard(context),
+        Action::EventType => set_type(event_type(argument)?, context),
+        Action::AcceptHint => {
+            let hint = context.open_draft()?.event.hint.clone().context(tr!("no type is suggested for this event"))?;
+            set_type(Some(hint.event_type), context)
+        }
+        Action::Comment => context.edit(&tr!("comment: {}", argument), |draft| {
+            draft.event.comment = if argument == "none" { String::new() } else { argument.to_owned() };
+            Ok(())
+        }),
+        Action::Depth | Action::Epicentre | Action::OriginTime | Action::Model => constrain(command, context),
+        Action::Merge => merge(context),
+        Action::Split => split(context),
+        _ => return Ok(false),
+    }
+    .map(|()| true)
+}
+
+/// Takes in a relocation that has finished.
+pub fn finish(context: &mut Context) -> Result<()> {
+    let Some(result) = context.rework.take() else { return Ok(()) };
+    let Reworked { mut drafts, problems, description, is_commit } = result?;
+    context.messages.problems(problems);
+    if is_commit {
+        return record(&description, drafts, context);
+    }
+    let Some(draft) = drafts.pop() else { return Ok(()) };
+    let before = context.session.draft(draft.id())?;
+    if let Some(origin) = draft.event.origin() {
+        let change = changes(before.event.origin().filter(|_| before.is_located()), origin);
+        context.messages.add(Tone::Success, format!("{description}: {change}"));
+        if let Some(warning) = origin.warnings.first() {
+            context.messages.add(Tone::Warning, format!("{description}: {change}; {warning}"));
+        }
+    }
+    context.session.edit(&description, draft)?;
+    context.reselect()
+}
+
+/// What a relocation did: `moved 2.1 km NE, depth 5.0 → 7.2 km, time +0.12 s, RMS 0.41 → 0.22 s`.
+pub fn changes(before: Option<&Origin>, after: &Origin) -> String {
+    let Some(before) = before else { return format!("RMS {} s", optional(after.quality.rms_s, 2)) };
+    let (old, new) = (before.hypocentre, after.hypocentre);
+    let path = geodesy::path(old.point, new.point);
+    let compass =
+        tr!("N NE E SE S SW W NW").split(' ').nth((path.azimuth_deg / 45.0).round() as usize % 8).unwrap_or("");
+    let mut parts = vec![match path.distance_km {
+        ..0.05 => tr!("same epicentre").to_owned(),
+        distance_km => tr!("moved {} km {}", kilometres(distance_km), compass),
+    }];
+    if (new.depth_km - old.depth_km).abs() >= 0.05 {
+        parts.push(tr!("depth {} → {} km", kilometres(old.depth_km), kilometres(new.depth_km)));
+    }
+    parts.push(format!("{:+.2} s", new.time.seconds_since(old.time)));
+    parts.push(format!("RMS {} → {} s", optional(before.quality.rms_s, 2), optional(after.quality.rms_s, 2)));
+    parts.join(", ")
+}
+
+fn relocate(description: &str, context: &mut Context, change: impl FnOnce(&mut Draft)) -> Result<()> {
+    let mut draft = Draft::clone(&*context.open_draft()?);
+    change(&mut draft);
+    let workspace = context.workspace_for(&draft)?;
+    workspace.require_stations()?;
+    let description = description.to_owned();
+    context.rework.start(move |_| {
+        let problems = rework::relocate(&mut draft, &workspace)?;
+        Ok(Reworked { drafts: vec![draft], problems, description, is_commit: false })
+    });
+    Ok(())
+}
+
+fn constrain(command: &Command, context: &mut Context) -> Result<()> {
+    let argument = command.argument.as_str();
+    let usage = || tr!("write {}", command.action.usage());
+    ensure!(!argument.is_empty(), usage());
+    let draft = context.open_draft()?;
+    let (mut constraints, mut model) = (draft.constraints, draft.model.clone());
+    match (command.action, argument) {
+        (Action::Model, name) => model = Some(name.to_owned()),
+        (Action::Depth, "auto") => constraints.depth = Depth::Auto,
+        (Action::Depth, "free") => constraints.depth = Depth::Free,
+        (Action::Depth, _) => {
+            let depth_km = command.number()?;
+            ensure!((-9.0..=800.0).contains(&depth_km), tr!("a depth lies between -9 and 800 km"));
+            constraints.depth = Depth::Fixed(depth_km);
+        }
+        (Action::Epicentre, "free") => constraints.epicentre = None,
+        (Action::Epicentre, text) => constraints.epicentre = Some(point(text).with_context(usage)?),
+        (_, "free") => constraints.time = None,
+        (_, text) => constraints.time = Some(time_near(text, context.solution.hypocentre.time)?),
+    }
+    relocate(&tr!("relocated with {}", command), context, |draft| {
+        (draft.constraints, draft.model) = (constraints, model)
+    })
+}
+
+/// `LAT,LON` or `LAT LON`, in degrees.
+pub fn point(text: &str) -> Option<Point> {
+    let (latitude, longitude) = text.split_once([',', ' '])?;
+    let point = Point::new(latitude.trim().parse().ok()?, longitude.trim().parse().ok()?);
+    (point.latitude.abs() <= 90.0 && point.longitude.abs() <= 180.0).then_some(point)
+}
+
+/// A date and time, or a time of the day of `near`.
+pub fn time_near(text: &str, near: crate::model::Time) -> Result<crate::model::Time> {
+    Ok(format!("{}T{text}", near.civil().date()).parse().or_else(|_| text.parse())?)
+}
+
+/// The marked events, or else the open one.
+fn targets(context: &mut Context) -> Result<Vec<Draft>> {
+    let mut ids: Vec<Id> = context
+        .listing
+        .shown()
+        .map(|event| &event.id)
+        .filter(|id| context.listing.marked.contains(*id))
+        .cloned()
+        .collect();
+    if ids.is_empty() || context.screen != ScreenId::Queue {
+        ids = vec![context.open_draft()?.id().clone()];
+    }
+    ids.iter().map(|id| Ok(Draft::clone(&*context.session.draft(id)?))).collect()
+}
+
+/// `13:58:02`, or `12 events`.
+fn subject(drafts: &[Draft]) -> String {
+    match drafts {
+        [only] => only.event.origin().map_or_else(|| only.id().to_string(), |origin| origin.hypocentre.time.clock(0)),
+        several => tr!("{} events", several.len()),
+    }
+}
+
+fn label(label: Option<Label>, context: &mut Context) -> Result<()> {
+    let mut drafts = targets(context)?;
+    for draft in &mut drafts {
+        draft.event.label = label;
+        if label.is_some() && matches!(draft.event.status, Status::Refused(_)) {
+            draft.event.status = Status::Active;
+        }
+    }
+    let description = match label {
+        Some(label) => tr!("labelled {} {}", subject(&drafts), translate(label.name())),
+        None => tr!("took the label off {}", subject(&drafts)),
+    };
+    store(description, drafts, context)?;
+    if label.is_some() {
+        context.screen = ScreenId::Queue;
+        if let Some(next) = context.listing.next_to_review(context.event_id()) {
+            context.select(&next)?;
+        }
+    }
+    Ok(())
+}
+
+fn commit(context: &mut Context) -> Result<()> {
+    let draft = Draft::clone(&*context.open_draft()?);
+    if !draft.has_edits() {
+        context.messages.say(tr!("this event has no edits to store"));
+        return Ok(());
+    }
+    let description = match draft.event.label {
+        Some(_) => tr!("committed {}", subject(std::slice::from_ref(&draft))),
+        None => tr!("committed {}, not rated yet", subject(std::slice::from_ref(&draft))),
+    };
+    store(description, vec![draft], context)
+}
+
+/// Commits drafts, after relocating those whose picks have changed.
+fn store(description: String, mut drafts: Vec<Draft>, context: &mut Context) -> Result<()> {
+    let is_placeless = |draft: &Draft| !draft.is_located() && draft.readings.len() < 3 && draft.based_on.is_none();
+    ensure!(!drafts.iter().any(is_placeless), tr!("pick three stations or more first, or :discard this event"));
+    context.listing.marked.clear();
+    if drafts.iter().all(|draft| !draft.needs_relocation) {
+        return record(&description, drafts, context);
+    }
+    let workspaces: Vec<Workspace> = drafts.iter().map(|draft| context.workspace_for(draft)).collect::<Result<_>>()?;
+    context.rework.start(move |_| {
+        let mut problems = Vec::new();
+        for (draft, workspace) in drafts.iter_mut().zip(&workspaces) {
+            problems.extend(rework::settle(draft, workspace)?);
+        }
+        Ok(Reworked { drafts, problems, description, is_commit: true })
+    });
+    Ok(())
+}
+
+fn record(description: &str, drafts: Vec<Draft>, context: &mut Context) -> Result<()> {
+    drafts.iter().for_each(|draft| context.listing.anticipate(&draft.event));
+    context.session.commit(description, drafts)?;
+    context.reselect()
+}
+
+fn step_through_history(action: Action, context: &mut Context) -> Result<()> {
+    let (id, message) = match action {
+        Action::Undo => {
+            context.session.undo().map(|(id, step)| (id, tr!("undid: {}", step))).context(tr!("nothing to undo"))?
+        }
+        _ => context.session.redo().map(|(id, step)| (id, tr!("redid: {}", step))).context(tr!("nothing to redo"))?,
+    };
+    context.messages.say(message);
+    context.select(&id)?;
+    context.listing.anticipate(&context.open_draft()?.event);
+    Ok(())
+}
+
+fn discard(context: &mut Context) -> Result<()> {
+    let draft = context.open_draft()?;
+    ensure!(draft.has_edits(), tr!("this event has no edits to drop"));
+    context.session.discard(tr!("dropped the edits"), draft.id())?;
+    context.messages.say(tr!("dropped the edits"));
+    if context.listing.position(draft.id()).is_none() {
+        (context.draft, context.screen) = (None, ScreenId::Queue);
+    }
+    context.reselect()
+}
+
+/// A type by its name, or by the start of any of its words: `blast`. The commonest types come first.
+fn event_type(typed: &str) -> Result<Option<String>> {
+    let typed = typed.to_lowercase();
+    let starts_a_word = |name: &&&str| name.starts_with(&typed) || name.split(' ').any(|word| word.starts_with(&typed));
+    match EVENT_TYPES.iter().find(|name| **name == typed).or_else(|| EVENT_TYPES.iter().find(starts_a_word)) {
+        _ if typed == "none" => Ok(None),
+        Some(name) if !typed.is_empty() => Ok(Some((*name).to_owned())),
+        _ => bail!(tr!("{} is not an event type; tab lists them", typed)),
+    }
+}
+
+/// One event's type waits for its rating; that of several is stored at once, as they are not all in view.
+fn set_type(event_type: Option<String>, context: &mut Context) -> Result<()> {
+    let mut drafts = targets(context)?;
+    let description = tr!("typed {} as {}", subject(&drafts), translate(event_type.as_deref().unwrap_or("none")));
+    drafts.iter_mut().for_each(|draft| draft.event.event_type.clone_from(&event_type));
+    match drafts.as_slice() {
+        [only] if only.event.label.is_none() || only.has_edits() => {
+            context.edit_event(only.id(), &description, |draft| {
+                draft.event.event_type = event_type;
+                Ok(())
+            })
+        }
+        _ => store(description, drafts, context),
+    }
+}
+
+fn merge(context: &mut Context) -> Result<()> {
+    let mut drafts = targets(context)?;
+    ensure!(drafts.len() >= 2, tr!("mark two events or more with {} first", context.key("mark")));
+    let times = || drafts.iter().filter_map(|draft| Some(draft.event.origin()?.hypocentre.time));
+    let spread_s = times().max().zip(times().min()).map_or(0.0, |(last, first)| last.seconds_since(first));
+    ensure!(spread_s <= 1800.0, tr!("events more than half an hour apart cannot be one"));
+    drafts.sort_by_key(|draft| std::cmp::Reverse(draft.readings.iter().filter(|reading| reading.used).count()));
+    let description = tr!("merged {} into {}", subject(&drafts[1..]), subject(&drafts[..1]));
+    let (kept, others) = drafts.split_at_mut(1);
+    others.iter_mut().for_each(|other| kept[0].absorb(other));
+    let id = kept[0].id().clone();
+    store(description, drafts, context)?;
+    context.select(&id)
+}
+
+fn split(context: &mut Context) -> Result<()> {
+    let mut draft = Draft::clone(&*context.open_draft()?);
+    let other = draft.split_off(&context.session.analyst)?;
+    let description = tr!("split {} picks off {}", other.readings.len(), subject(std::slice::from_ref(&draft)));
+    store(description, vec![draft, other], context)
+}

@@ -1,0 +1,164 @@
+//! Work off the console's thread, where only the newest request counts.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, mpsc};
+
+use crossterm::event::Event;
+
+use crate::pipeline::Progress;
+
+/// What wakes the console.
+#[derive(Debug)]
+pub enum Wake {
+    Input(Event),
+    /// A job has finished.
+    Finished,
+    /// A write to the catalog has.
+    Receipt,
+    /// A job panicked, which should cost the analyst no more than that job.
+    Fault(String),
+    /// A signal came, or the terminal went away.
+    HangUp,
+}
+
+#[derive(Clone)]
+pub struct Waker {
+    sender: mpsc::Sender<Wake>,
+    running: Arc<AtomicUsize>,
+}
+
+impl Waker {
+    pub fn new() -> (Waker, mpsc::Receiver<Wake>) {
+        let (sender, receiver) = mpsc::channel();
+        (Waker { sender, running: Arc::default() }, receiver)
+    }
+
+    pub fn send(&self, wake: Wake) {
+        // Once the console has closed there is nobody to wake.
+        let _ = self.sender.send(wake);
+    }
+
+    /// Whether any job is running or waiting to.
+    pub fn is_busy(&self) -> bool {
+        self.running.load(Ordering::SeqCst) > 0
+    }
+}
+
+type Work<T> = Box<dyn FnOnce(&Progress) -> T + Send>;
+
+/// One kind of work, on a thread of its own. Starting it again asks the earlier run to stop and drops its result.
+pub struct Job<T> {
+    waker: Waker,
+    worker: Option<mpsc::Sender<Request<T>>>,
+    newest: Option<(Progress, mpsc::Receiver<T>)>,
+}
+
+struct Request<T> {
+    work: Work<T>,
+    progress: Progress,
+    result: mpsc::Sender<T>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub fn new(waker: &Waker) -> Job<T> {
+        Job { waker: waker.clone(), worker: None, newest: None }
+    }
+
+    pub fn start(&mut self, work: impl FnOnce(&Progress) -> T + Send + 'static) {
+        self.cancel();
+        let progress = Progress::default();
+        let (result, receiver) = mpsc::channel();
+        self.newest = Some((progress.clone(), receiver));
+        self.waker.running.fetch_add(1, Ordering::SeqCst);
+        let worker = self.worker.get_or_insert_with(|| spawn_worker(self.waker.clone()));
+        worker.send(Request { work: Box::new(work), progress, result }).expect("the worker outlives its panics");
+    }
+
+    /// The result of the newest request, once.
+    pub fn take(&mut self) -> Option<T> {
+        let result = self.newest.as_ref()?.1.try_recv();
+        if !matches!(result, Err(mpsc::TryRecvError::Empty)) {
+            self.newest = None;
+        }
+        result.ok()
+    }
+
+    /// True from `start` until the result is taken.
+    pub fn is_running(&self) -> bool {
+        self.newest.is_some()
+    }
+
+    pub fn progress(&self) -> Option<&Progress> {
+        self.newest.as_ref().map(|(progress, _)| progress)
+    }
+}
+
+impl<T> Job<T> {
+    pub fn cancel(&mut self) {
+        if let Some((progress, _)) = self.newest.take() {
+            progress.stop();
+        }
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
+
+fn spawn_worker<T: Send + 'static>(waker: Waker) -> mpsc::Sender<Request<T>> {
+    let (sender, requests) = mpsc::channel::<Request<T>>();
+    std::thread::spawn(move || {
+        for Request { work, progress, result } in requests {
+            let mut wake = Wake::Finished;
+            if !progress.is_stopped() {
+                match std::panic::catch_unwind(AssertUnwindSafe(|| work(&progress))) {
+                    Ok(value) => drop(result.send(value)),
+                    Err(panic) => wake = Wake::Fault(panic_text(&*panic)),
+                }
+            }
+            drop(result);
+            waker.running.fetch_sub(1, Ordering::SeqCst);
+            waker.send(wake);
+        }
+    });
+    sender
+}
+
+pub fn panic_text(panic: &(dyn std::any::Any + Send)) -> String {
+    let literal = panic.downcast_ref::<&str>().copied();
+    literal.or(panic.downcast_ref::<String>().map(String::as_str)).unwrap_or("unknown").to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_newest_request_gives_a_result() {
+        let (waker, wakes) = Waker::new();
+        let mut job = Job::new(&waker);
+        job.start(|progress| {
+            while !progress.is_stopped() {
+                std::thread::yield_now();
+            }
+            "old"
+        });
+        job.start(|_| "new");
+        wakes.iter().take(2).for_each(drop);
+        assert_eq!((job.take(), job.take(), waker.is_busy()), (Some("new"), None, false));
+    }
+
+    #[test]
+    fn a_panic_costs_only_its_own_request() {
+        let (waker, wakes) = Waker::new();
+        let mut job = Job::new(&waker);
+        job.start(|_| panic!("boom"));
+        assert!(matches!(wakes.recv(), Ok(Wake::Fault(text)) if text == "boom"));
+        job.start(|_| 7);
+        wakes.recv().unwrap();
+        assert_eq!(job.take(), Some(7));
+    }
+}

@@ -1,0 +1,159 @@
+//! The events of the queue, as searched and sorted.
+
+use std::cmp::Ordering;
+use std::collections::{HashMap, HashSet};
+
+use super::search::{Search, measure};
+use crate::catalog::Summary;
+use crate::model::{Event, Id, Status};
+
+/// Up to so many changed events are moved one by one; more are cheaper to sort anew.
+const FEW_CHANGES: usize = 16;
+
+#[derive(Default)]
+pub struct Listing {
+    events: Vec<Summary>,
+    index: HashMap<Id, usize>,
+    /// Indices into `events`, in the order shown.
+    shown: Vec<usize>,
+    search: Search,
+    /// Empty for time.
+    sort_key: String,
+    is_reversed: bool,
+    shows_candidates: bool,
+    pub marked: HashSet<Id>,
+    /// The events that another agency also has, once one is compared.
+    pub also_elsewhere: Option<HashSet<Id>>,
+}
+
+pub fn awaits_review(event: &Summary) -> bool {
+    event.label.is_none() && event.status == Status::Active
+}
+
+impl Listing {
+    /// Takes in new and changed events, and tells how many new ones await review.
+    pub fn absorb(&mut self, summaries: Vec<Summary>) -> usize {
+        let is_few = summaries.len() <= FEW_CHANGES;
+        let mut arrived = 0;
+        for summary in summaries {
+            let at = *self.index.entry(summary.id.clone()).or_insert(self.events.len());
+            if at == self.events.len() {
+                arrived += usize::from(awaits_review(&summary));
+                self.events.push(summary);
+            } else if summary.revision >= self.events[at].revision {
+                self.events[at] = summary;
+            }
+            if is_few {
+                self.reposition(at);
+            }
+        }
+        if !is_few {
+            self.arrange();
+        }
+        arrived
+    }
+
+    /// Shows a review at once, before the catalog has it.
+    pub fn anticipate(&mut self, event: &Event) {
+        if let Some(&at) = self.index.get(&event.id) {
+            let summary = &mut self.events[at];
+            (summary.label, summary.status) = (event.label, event.status.clone());
+            summary.event_type.clone_from(&event.event_type);
+            self.reposition(at);
+        }
+    }
+
+    /// Every event, shown or not.
+    pub fn all(&self) -> &[Summary] {
+        &self.events
+    }
+
+    pub fn shown(&self) -> impl ExactSizeIterator<Item = &Summary> {
+        self.shown.iter().map(|&at| &self.events[at])
+    }
+
+    pub fn row(&self, position: usize) -> Option<&Summary> {
+        self.shown.get(position).map(|&at| &self.events[at])
+    }
+
+    /// The row of an event, or the row where it would be if it were shown.
+    pub fn position(&self, id: &Id) -> Option<Result<usize, usize>> {
+        Some(self.position_of(*self.index.get(id)?))
+    }
+
+    /// The nearest event to review further down, else further up.
+    pub fn next_to_review(&self, from: Option<&Id>) -> Option<Id> {
+        let start = from.and_then(|id| self.position(id)).map_or(0, |position| position.unwrap_or_else(|gap| gap));
+        let (above, below) = self.shown.split_at(start);
+        let mut events = below.iter().chain(above.iter().rev()).map(|&at| &self.events[at]);
+        events.find(|event| awaits_review(event) && Some(&event.id) != from).map(|event| event.id.clone())
+    }
+
+    pub fn search(&self) -> &Search {
+        &self.search
+    }
+
+    pub fn set_search(&mut self, search: Search) {
+        self.search = search;
+        self.arrange();
+    }
+
+    /// The key, and whether its usual direction is reversed.
+    pub fn order(&self) -> (&str, bool) {
+        (if self.sort_key.is_empty() { "time" } else { &self.sort_key }, self.is_reversed)
+    }
+
+    pub fn sort_by(&mut self, key: &str) {
+        self.is_reversed = self.order().0 == key && !self.is_reversed;
+        key.clone_into(&mut self.sort_key);
+        self.arrange();
+    }
+
+    /// Tells whether they are now shown.
+    pub fn toggle_candidates(&mut self) -> bool {
+        self.shows_candidates = !self.shows_candidates;
+        self.arrange();
+        self.shows_candidates
+    }
+
+    fn is_shown(&self, event: &Summary) -> bool {
+        let counts =
+            event.status == Status::Active || (self.shows_candidates && matches!(event.status, Status::Refused(_)));
+        counts && self.search.matches(event)
+    }
+
+    /// Numbers fall and words rise; ties go by time, the newest first.
+    fn comparison(&self) -> impl Fn(&usize, &usize) -> Ordering {
+        let measure = measure(&self.sort_key);
+        move |&a, &b| {
+            let (a, b) = (&self.events[a], &self.events[b]);
+            let by_key = match (measure, self.sort_key.as_str()) {
+                (Some(measure), _) => measure(b).unwrap_or(f64::MIN).total_cmp(&measure(a).unwrap_or(f64::MIN)),
+                (_, "region") => a.region.cmp(&b.region),
+                (_, "label") => a.label.cmp(&b.label),
+                (_, "type") => b.event_type.cmp(&a.event_type),
+                _ => Ordering::Equal,
+            };
+            let order = by_key.then(b.hypocentre.time.cmp(&a.hypocentre.time)).then_with(|| a.id.cmp(&b.id));
+            if self.is_reversed { order.reverse() } else { order }
+        }
+    }
+
+    fn position_of(&self, at: usize) -> Result<usize, usize> {
+        let compare = self.comparison();
+        self.shown.binary_search_by(|other| compare(other, &at))
+    }
+
+    fn arrange(&mut self) {
+        let mut shown: Vec<usize> = (0..self.events.len()).filter(|&at| self.is_shown(&self.events[at])).collect();
+        shown.sort_by(self.comparison());
+        self.shown = shown;
+    }
+
+    fn reposition(&mut self, at: usize) {
+        self.shown.retain(|&other| other != at);
+        if let (true, Err(gap)) = (self.is_shown(&self.events[at]), self.position_of(at)) {
+            self.shown.insert(gap, at);
+        }
+    }
+}

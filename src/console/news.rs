@@ -1,0 +1,192 @@
+//! What happens outside the console: detection behind it, other analysts, and the catalog's receipts.
+
+use std::thread::JoinHandle;
+
+use anyhow::Result;
+
+use super::context::Context;
+use super::jobs::{Job, panic_text};
+use super::language::tr;
+use super::messages::Tone;
+use crate::catalog::{Catalog, Revision, Summary};
+use crate::model::{Id, Time};
+use crate::pipeline::Progress;
+use crate::review::Receipt;
+
+/// So many of the newest events are read before the first frame, and the rest behind it.
+const FIRST_PAGE: usize = 300;
+/// More changes than this are read in the background.
+const MOST_AT_ONCE: usize = 1000;
+const POLL_S: f64 = 0.2;
+const ANNOUNCE_S: f64 = 5.0;
+const CATCH_UP_S: f64 = 3.0;
+
+/// Detection that runs behind the console until it ends or is asked to stop.
+pub type Backstage = Box<dyn FnOnce(&Progress) -> Result<()> + Send>;
+
+pub struct News {
+    revision: Revision,
+    /// The events changed after some revision, and whether they are news to the analyst.
+    reading: Job<Result<(Vec<Summary>, bool)>>,
+    backstage: Option<(Progress, JoinHandle<Result<()>>)>,
+    polled: Time,
+    caught_up: Time,
+    announced: (Option<Id>, Time),
+    pub rings_bell: bool,
+    /// The bell is to ring with the next frame.
+    pub is_ringing: bool,
+}
+
+impl News {
+    pub fn start(context: &mut Context, backstage: Option<Backstage>) -> Result<News> {
+        let progress = Progress::default();
+        let mut news = News {
+            revision: context.session.catalog.revision()?,
+            reading: Job::new(&context.waker),
+            backstage: backstage.map(|work| (progress.clone(), std::thread::spawn(move || work(&progress)))),
+            polled: Time::MIN,
+            caught_up: Time::MIN,
+            announced: (None, Time::MIN),
+            rings_bell: context.workspace.settings.console.bell,
+            is_ringing: false,
+        };
+        let first_page = context.session.catalog.summaries(0, Some(FIRST_PAGE))?;
+        if first_page.len() == FIRST_PAGE {
+            news.read_behind(0, false, context);
+        }
+        context.listing.absorb(first_page);
+        Ok(news)
+    }
+
+    /// How much of the detection behind the console is done, while it runs.
+    pub fn backstage_fraction(&self) -> Option<f64> {
+        self.backstage.as_ref().map(|(progress, _)| progress.fraction())
+    }
+
+    /// Looks for news, and tells whether there was any that shows.
+    pub fn gather(&mut self, context: &mut Context) -> Result<bool> {
+        let mut has_news = self.take_receipts(context);
+        if let Some(read) = self.reading.take() {
+            let (summaries, is_news) = read?;
+            self.absorb(summaries, is_news, context)?;
+            has_news = true;
+        }
+        if has_news || context.now.seconds_since(self.polled).abs() >= POLL_S {
+            self.polled = context.now;
+            has_news |= self.watch_backstage(context);
+            has_news |= self.poll_catalog(context)?;
+            self.follow_feed(context)?;
+        }
+        Ok(has_news)
+    }
+
+    /// Asks the detection to stop, and waits for it.
+    pub fn stop(self) -> Result<()> {
+        let Some((progress, thread)) = self.backstage else { return Ok(()) };
+        progress.stop();
+        joined(thread)
+    }
+
+    fn take_receipts(&mut self, context: &mut Context) -> bool {
+        let mut has_news = false;
+        for receipt in context.session.receipts() {
+            has_news |= !matches!(receipt, Receipt::Done);
+            match receipt {
+                Receipt::Done => {}
+                Receipt::Stored { summary, conflicts } => {
+                    context.messages.add(Tone::Success, tr!("stored: {}", summary));
+                    for (_, analyst) in conflicts {
+                        let text =
+                            tr!("{} changed this event meanwhile; both versions are kept, see its journal", analyst);
+                        context.messages.add(Tone::Warning, text);
+                    }
+                }
+                Receipt::Failed { error, events } => {
+                    context.messages.error(&error.context(tr!("not stored")));
+                    // The queue showed the review ahead of the catalog.
+                    if !events.is_empty() {
+                        self.read_behind(0, false, context);
+                    }
+                }
+            }
+        }
+        has_news
+    }
+
+    fn watch_backstage(&mut self, context: &mut Context) -> bool {
+        let problems = self.backstage.as_ref().map(|(progress, _)| progress.take_problems()).unwrap_or_default();
+        let has_problems = !problems.is_empty();
+        context.messages.problems(problems);
+        let Some((_, thread)) = self.backstage.take_if(|(_, thread)| thread.is_finished()) else { return has_problems };
+        match joined(thread) {
+            Ok(()) => context.messages.say(tr!("detection has finished")),
+            Err(error) => context.messages.error(&error.context(tr!("detection stopped"))),
+        }
+        true
+    }
+
+    fn poll_catalog(&mut self, context: &mut Context) -> Result<bool> {
+        let elsewhere = context.session.open_elsewhere()?;
+        let has_moved = elsewhere != std::mem::replace(&mut context.open_elsewhere, elsewhere.clone());
+        let revision = context.session.catalog.revision()?;
+        // While our own writes are under way the catalog is behind what the console shows.
+        if revision == self.revision
+            || !context.session.is_idle()
+            || self.reading.is_running()
+            || context.rework.is_running()
+        {
+            return Ok(has_moved);
+        }
+        let changed = context.session.catalog.summaries(self.revision, Some(MOST_AT_ONCE))?;
+        if changed.len() == MOST_AT_ONCE {
+            self.read_behind(self.revision, true, context);
+        } else {
+            self.absorb(changed, true, context)?;
+            let notices =
+                context.session.catalog.journal_after(self.revision)?.into_iter().filter(|entry| entry.is_notice);
+            for entry in notices {
+                let event = context.listing.all().iter().find(|event| event.id == entry.event);
+                let time = event.map_or_else(String::new, |event| event.hypocentre.time.readable(0));
+                context.messages.add(Tone::Warning, format!("{time}: {}", entry.description));
+            }
+        }
+        self.revision = revision;
+        Ok(true)
+    }
+
+    fn follow_feed(&mut self, context: &mut Context) -> Result<()> {
+        context.health = context.session.catalog.health()?;
+        let data_time = context.health.as_ref().filter(|health| !health.stopped).and_then(|health| health.data_time);
+        if let Some(data_time) = data_time.filter(|_| context.now.seconds_since(self.caught_up).abs() >= CATCH_UP_S) {
+            self.caught_up = context.now;
+            context.seismograms.catch_up(data_time, &context.workspace);
+        }
+        let open = context.event_id().cloned();
+        if open != self.announced.0
+            || (open.is_some() && context.now.seconds_since(self.announced.1).abs() >= ANNOUNCE_S)
+        {
+            context.session.announce(open.clone());
+            self.announced = (open, context.now);
+        }
+        Ok(())
+    }
+
+    fn read_behind(&mut self, after: Revision, is_news: bool, context: &Context) {
+        let path = context.workspace.catalog_path.clone();
+        self.reading.start(move |_| Ok((Catalog::open_existing(&path)?.summaries(after, None)?, is_news)));
+    }
+
+    fn absorb(&mut self, summaries: Vec<Summary>, is_news: bool, context: &mut Context) -> Result<()> {
+        let open = context.event_id();
+        if is_news && summaries.iter().any(|summary| Some(&summary.id) == open) {
+            context.session.release(|_| false);
+            context.reselect()?;
+        }
+        self.is_ringing |= context.listing.absorb(summaries) > 0 && is_news && self.rings_bell;
+        Ok(())
+    }
+}
+
+fn joined(thread: JoinHandle<Result<()>>) -> Result<()> {
+    thread.join().unwrap_or_else(|panic| Err(anyhow::anyhow!("internal error: {}", panic_text(&*panic))))
+}

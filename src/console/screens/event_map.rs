@@ -1,0 +1,117 @@
+//! The map of the open event, which the queue and the origin screen share.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::Line;
+
+use crate::analysis::source::{Tensor, beachball};
+use crate::console::context::Context;
+use crate::console::language::tr;
+use crate::console::solution::PickedArrival;
+use crate::console::widgets::dots::Dots;
+use crate::console::widgets::map::{MapFrame, Viewpoint, coordinates};
+use crate::console::widgets::panel::{footer, panel};
+use crate::model::{Label, Origin, Point, Span, StationId, Status};
+
+/// The newest so many events are drawn, which keeps a frame quick on a large catalog.
+const MOST_PAST_EVENTS: usize = 3000;
+const BEACHBALL_RADIUS_DOTS: i32 = 7;
+
+pub struct EventMap<'a> {
+    pub origin: &'a Origin,
+    pub arrivals: &'a [PickedArrival],
+    pub viewpoint: Viewpoint,
+    pub selected: Option<StationId>,
+    /// With names, past events and earlier origins.
+    pub is_detailed: bool,
+}
+
+impl EventMap<'_> {
+    pub fn draw(&self, buffer: &mut Buffer, area: Rect, context: &Context) -> MapFrame {
+        let (theme, epicentre) = (&context.theme, self.origin.hypocentre.point);
+        let inside = panel(buffer, area, tr!("Map"), theme);
+        let mut stations =
+            context.workspace.inventory.stations_during(Span::around(self.origin.hypocentre.time, 1.0, 1.0));
+        let is_picked = |id: StationId| self.arrivals.iter().any(|picked| picked.station == id);
+        stations.sort_by_key(|station| is_picked(station.id));
+        let picked = stations.iter().filter(|station| is_picked(station.id)).map(|station| station.point);
+        let points: Vec<Point> = picked.chain([epicentre]).collect();
+        let least_radius_km = if points.len() > 1 { 1.0 } else { 300.0 };
+        let frame = MapFrame::fitting(inside, &points, Some(epicentre), least_radius_km, self.viewpoint);
+
+        let mut dots = frame.outlines(theme);
+        if let Some(ellipse) = self.origin.errors.ellipse {
+            frame.ellipse(&mut dots, epicentre, ellipse, theme.accent);
+        }
+        dots.render(buffer);
+        if self.is_detailed {
+            self.draw_history(buffer, frame, context);
+        }
+        for station in &stations {
+            let (symbol, style) = self.station_symbol(station.id, context);
+            frame.symbol(buffer, station.point, symbol, style);
+        }
+        frame.symbol(buffer, epicentre, "★", theme.accent.bold());
+        if let Some(station) = stations.iter().find(|station| Some(station.id) == self.selected) {
+            frame.symbol(buffer, station.point, self.station_symbol(station.id, context).0, theme.selected);
+            frame.name(buffer, station.point, station.id.station.as_str(), theme.strong);
+        }
+        for station in stations.iter().rev().filter(|station| self.is_detailed && Some(station.id) != self.selected) {
+            frame.name(
+                buffer,
+                station.point,
+                station.id.station.as_str(),
+                if is_picked(station.id) { theme.text } else { theme.faint },
+            );
+        }
+        draw_beachball(buffer, inside, context);
+        frame.scale(buffer, theme);
+        footer(buffer, inside, Line::styled(format!("★ {}", coordinates(epicentre)), theme.faint));
+        frame
+    }
+
+    /// Picked stations point up if they were late and down if early, in the colour of their worst residual.
+    fn station_symbol(&self, id: StationId, context: &Context) -> (&'static str, Style) {
+        let used = self.arrivals.iter().filter(|picked| picked.station == id && picked.arrival.used);
+        let worst_s =
+            used.map(|picked| picked.arrival.residual_s.unwrap_or(0.0)).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let tolerance_s = context.solution.tolerance_s();
+        match worst_s {
+            Some(residual_s) => {
+                (if residual_s < -tolerance_s { "▼" } else { "▲" }, context.theme.misfit(residual_s, tolerance_s))
+            }
+            None => ("△", context.theme.faint),
+        }
+    }
+
+    fn draw_history(&self, buffer: &mut Buffer, frame: MapFrame, context: &Context) {
+        let past = context.listing.shown().take(MOST_PAST_EVENTS);
+        for event in past.filter(|event| event.status == Status::Active && event.label != Some(Label::Noise)) {
+            if Some(&event.id) != context.event_id() {
+                frame.symbol(buffer, event.hypocentre.point, "•", context.theme.faint);
+            }
+        }
+        for origin in context.draft.iter().flat_map(|draft| &draft.event.origins) {
+            frame.symbol(buffer, origin.hypocentre.point, "☆", context.theme.text);
+        }
+    }
+}
+
+/// The event's mechanism, in the upper right corner.
+fn draw_beachball(buffer: &mut Buffer, map: Rect, context: &Context) {
+    let Some(mechanism) = context.draft.as_ref().and_then(|draft| draft.event.mechanism()) else { return };
+    let radius = BEACHBALL_RADIUS_DOTS;
+    let area =
+        Rect::new(map.right().saturating_sub(radius as u16 + 2), map.y, radius as u16 + 1, radius as u16 / 2 + 1)
+            .intersection(map);
+    ratatui::widgets::Widget::render(ratatui::widgets::Clear, area, buffer);
+    let (mut dots, tensor) = (Dots::new(area), Tensor::of(mechanism));
+    for (x, y) in (-radius..=radius).flat_map(|x| (-radius..=radius).map(move |y| (x, y))) {
+        let (east, north) = (f64::from(x) / (f64::from(radius) + 0.4), -f64::from(y) / (f64::from(radius) + 0.4));
+        if beachball::is_compression(&tensor, east, north).is_some_and(|is_dark| is_dark || east.hypot(north) > 0.87) {
+            dots.set(x + radius, y + radius, context.theme.accent);
+        }
+    }
+    dots.render(buffer);
+}

@@ -1,0 +1,320 @@
+//! The picker: one station magnified above the record section of all.
+
+mod picks;
+mod spectra;
+mod strip;
+
+use anyhow::{Context as _, Result, ensure};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Position, Rect};
+use ratatui::text::Line;
+
+use super::section::{Alignment, Placement, Section, marks};
+use super::{Pointer, Screen, readings};
+use crate::console::actions::{Action, Command};
+use crate::console::context::Context;
+use crate::console::language::tr;
+use crate::console::solution::{Order, Site};
+use crate::console::treatment::Rotation;
+use crate::console::widgets::panel::{footer, notice, panel};
+use crate::console::widgets::timeline::Timeline;
+use crate::model::{Id, Phase, StationId, Wave};
+use crate::signal::detector::Detector;
+use crate::signal::response::Motion;
+use spectra::Analysis;
+use strip::Strip;
+
+const GAIN_STEP: f64 = 2.0;
+const ANALYSES: [(&str, Option<Analysis>); 4] = [
+    ("trace", None),
+    ("spectrum", Some(Analysis::Spectrum)),
+    ("spectrogram", Some(Analysis::Spectrogram)),
+    ("motion", Some(Analysis::Motion)),
+];
+
+pub struct Picker {
+    /// The event and the station that the cursor was placed for.
+    placed_for: Option<(Id, StationId)>,
+    /// The magnified stretch, with the cursor.
+    timeline: Timeline,
+    /// The phase picked last, which the cursor goes to on the next station.
+    phase: Phase,
+    alignment: Alignment,
+    section_zoom: f64,
+    row_height: Option<u16>,
+    gain: f64,
+    shows_three: bool,
+    shows_predicted: bool,
+    analysis: Option<Analysis>,
+    placement: Placement,
+    /// Where each magnified component was drawn.
+    bands: Vec<(usize, Rect)>,
+}
+
+impl Default for Picker {
+    fn default() -> Picker {
+        Picker {
+            placed_for: None,
+            timeline: Timeline::new(0.05, 1200.0),
+            phase: Phase::P,
+            alignment: Alignment::Wave(Wave::P),
+            section_zoom: 1.0,
+            row_height: None,
+            gain: 1.0,
+            shows_three: false,
+            shows_predicted: true,
+            analysis: None,
+            placement: Placement::default(),
+            bands: Vec::new(),
+        }
+    }
+}
+
+/// The stations in the chosen order. Those with neither data nor picks come last.
+fn rows(context: &Context) -> Vec<Site> {
+    let solution = &context.solution;
+    let unplaced =
+        context.seismograms.recorded_stations().filter(|id| solution.sites.iter().all(|site| site.id != *id));
+    let is_placed = |id: &StationId| context.workspace.inventory.station(*id, solution.hypocentre.time).is_some();
+    let sites = solution.sites.iter().cloned().chain(unplaced.filter(|id| !is_placed(id)).map(Site::unknown));
+    let key = |site: &Site| {
+        let is_blank = context.seismograms.lacks(site.id) && solution.arrivals_at(site.id).next().is_none();
+        let azimuth_deg = site.place.map(|(_, path)| path.azimuth_deg);
+        (is_blank, context.order.key(site.distance_km(), azimuth_deg, solution.worst_residual_s(site.id)))
+    };
+    let mut keyed: Vec<((bool, f64), Site)> = sites.map(|site| (key(&site), site)).collect();
+    keyed.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    keyed.into_iter().map(|(_, site)| site).collect()
+}
+
+fn selected_row(sites: &[Site], context: &Context) -> Option<usize> {
+    sites.iter().position(|site| Some(site.id) == context.station)
+}
+
+impl Picker {
+    fn section<'a>(&self, sites: &'a [Site], context: &Context) -> Section<'a> {
+        let (before_s, after_s) = self.alignment.usual_window_s(&context.solution);
+        Section {
+            sites,
+            alignment: self.alignment,
+            window_s: (before_s / self.section_zoom, after_s / self.section_zoom),
+            selected: selected_row(sites, context).map(|row| (row, self.timeline.span())),
+            row_height: self.row_height,
+            gain: self.gain,
+            shows_predicted: self.shows_predicted,
+        }
+    }
+
+    fn reset_view(&mut self, context: &Context) {
+        self.timeline.set_width((2.0 * context.solution.s_minus_p_s(0.0)).clamp(4.0, 12.0));
+        (self.gain, self.section_zoom) = (1.0, 1.0);
+    }
+
+    /// Selects a station and puts the cursor on the phase that is being picked.
+    fn go_to(&mut self, site: &Site, context: &mut Context) {
+        context.station = Some(site.id);
+        self.placed_for = context.event_id().map(|event| (event.clone(), site.id));
+        self.timeline.centre_on(context.solution.onset(site, self.phase.wave().unwrap_or(Wave::P)));
+    }
+
+    fn move_cursor(&mut self, action: Action, site: &Site, context: &mut Context) -> Result<()> {
+        if matches!(action, Action::NextMark | Action::PreviousMark) {
+            let marks = marks(site, &context.solution, self.shows_predicted, false);
+            let mark = self
+                .timeline
+                .jump(action, marks.into_iter().map(|mark| (mark.time, mark)))
+                .context(tr!("there is no further mark"))?;
+            self.phase = mark.phase.wave().map_or(self.phase, Phase::from);
+        } else {
+            let lanes = context.seismograms.close_up(site, &context.workspace);
+            let lane = lanes.get(context.seismograms.component).or(lanes.first());
+            self.timeline.act(action, lane.map(|lane| &lane.curve));
+        }
+        context.seismograms.reach(site.id, self.timeline.cursor());
+        Ok(())
+    }
+
+    fn change_view(&mut self, command: &Command, site: &Site, context: &mut Context) -> Result<()> {
+        let treatment = &mut context.seismograms.treatment;
+        match command.action {
+            Action::Component => {
+                context.seismograms.component = command.choose(&[0, 1, 2], context.seismograms.component)
+            }
+            Action::ThreeComponents => self.shows_three = !self.shows_three,
+            Action::Rotation => {
+                treatment.rotation = command
+                    .choose(&[Rotation::Recorded, Rotation::Zne, Rotation::Zrt, Rotation::Reduced], treatment.rotation);
+            }
+            Action::Units => {
+                let motions = [None, Some(Motion::Velocity), Some(Motion::Displacement), Some(Motion::WoodAnderson)];
+                treatment.motion = command.choose(&motions, treatment.motion);
+            }
+            Action::Detector => {
+                let detectors =
+                    [Detector::StaLta, Detector::Allen, Detector::EarleShearer, Detector::ModifiedAllen].map(Some);
+                treatment.detector = command.choose(&[&[None], detectors.as_slice()].concat(), treatment.detector);
+            }
+            Action::View => self.analysis = command.choose_named(&ANALYSES, self.analysis)?,
+            Action::GainUp => self.gain = (self.gain * GAIN_STEP).min(65_536.0),
+            Action::GainDown => self.gain = (self.gain / GAIN_STEP).max(0.25),
+            Action::SectionIn => self.section_zoom = (self.section_zoom * 1.6).min(100.0),
+            Action::SectionOut => self.section_zoom = (self.section_zoom / 1.6).max(0.1),
+            Action::Align => {
+                let alignments = [Alignment::Wave(Wave::P), Alignment::Wave(Wave::S), Alignment::Origin];
+                self.alignment = command.choose(&alignments, self.alignment);
+                if let Alignment::Wave(wave) = self.alignment {
+                    self.phase = wave.into();
+                    self.go_to(site, context);
+                }
+            }
+            Action::Order => context.order = command.choose(&Order::ALL, context.order),
+            Action::RowHeight => self.row_height = command.choose(&[None, Some(1), Some(2), Some(3)], self.row_height),
+            Action::Predicted => self.shows_predicted = !self.shows_predicted,
+            Action::ResetView => {
+                self.reset_view(context);
+                self.go_to(site, context);
+            }
+            Action::Range => {
+                context.range_km = match command.argument.as_str() {
+                    "auto" => None,
+                    "all" => Some(f64::INFINITY),
+                    _ => Some(command.number()?),
+                };
+                context.solve()?;
+            }
+            action => self.move_cursor(action, site, context)?,
+        }
+        Ok(())
+    }
+}
+
+impl Screen for Picker {
+    fn update(&mut self, is_visible: bool, context: &mut Context) -> Result<()> {
+        let Some(event) = context.event_id().filter(|_| is_visible).cloned() else {
+            // The queue's record section is of plain verticals.
+            if context.screen == super::ScreenId::Queue {
+                (context.seismograms.component, context.seismograms.treatment.detector) = (0, None);
+            }
+            return Ok(());
+        };
+        if self.placed_for.as_ref().is_none_or(|(placed, _)| *placed != event) {
+            (self.phase, self.placed_for) = (Phase::P, None);
+            self.reset_view(context);
+        }
+        let sites = rows(context);
+        let first_picked = sites.iter().position(|site| {
+            context.solution.arrivals_at(site.id).next().is_some() && !context.seismograms.lacks(site.id)
+        });
+        if let Some(site) = sites.get(selected_row(&sites, context).or(first_picked).unwrap_or(0))
+            && (self.placed_for != Some((event, site.id)) || context.station.is_none())
+        {
+            self.go_to(site, context);
+        }
+        Ok(())
+    }
+
+    fn act(&mut self, command: &Command, context: &mut Context) -> Result<()> {
+        let sites = rows(context);
+        let row = selected_row(&sites, context).context(tr!("no station is in range"))?;
+        let site = &sites[row];
+        if let Some(target) = self.placement.scroll.moved(command.action, row, sites.len()) {
+            self.go_to(&sites[target], context);
+            return Ok(());
+        }
+        let cursor = self.timeline.cursor();
+        match command.action {
+            Action::Pick | Action::PickAgain | Action::PickAndStep => {
+                if command.action == Action::Pick {
+                    self.phase = Phase(crate::model::Code::new(&command.argument)?);
+                }
+                picks::set(site, self.phase, cursor, context)?;
+                if command.action == Action::PickAndStep {
+                    ensure!(row + 1 < sites.len(), tr!("that was the last station"));
+                    self.go_to(&sites[row + 1], context);
+                }
+            }
+            Action::Nudge => self.timeline.show(picks::nudge(command, site, &self.timeline, context)?),
+            Action::Snap => self.timeline.show(picks::snap(site, &self.timeline, context)?),
+            Action::Polarity | Action::Onset | Action::Uncertainty => picks::describe(command, site, cursor, context)?,
+            Action::Station => {
+                context.station = Some(readings::find_station(&command.argument, sites.iter().map(|site| site.id))?)
+            }
+            _ if readings::act(command, picks::nearest(site, cursor, context), context)? => {}
+            _ => self.change_view(command, site, context)?,
+        }
+        Ok(())
+    }
+
+    fn point(&mut self, pointer: Pointer, position: Position, context: &mut Context) -> Result<Option<Command>> {
+        let band = self.bands.iter().find(|(_, area)| area.contains(position)).copied();
+        if let Some(action) = if band.is_some() { pointer.as_zoom() } else { pointer.as_step() } {
+            return Ok(Some(action.into()));
+        }
+        let sites = rows(context);
+        if let Some((component, area)) = band {
+            context.seismograms.component = component;
+            self.timeline.point(position.x, area);
+            return Ok((pointer == Pointer::DoubleClick).then(|| Action::PickAgain.into()));
+        }
+        if let Some((row, time)) = self.section(&sites, context).at(position, &self.placement, &context.solution) {
+            self.go_to(&sites[row], context);
+            time.into_iter().for_each(|time| self.timeline.centre_on(time));
+        }
+        Ok(None)
+    }
+
+    fn draw(&mut self, buffer: &mut Buffer, area: Rect, context: &mut Context) {
+        let sites = rows(context);
+        let Some(row) = selected_row(&sites, context) else {
+            return notice(
+                buffer,
+                area,
+                tr!("No station is known here. Name a station file with --inventory."),
+                &context.theme,
+            );
+        };
+        let is_tall = self.shows_three || self.analysis == Some(Analysis::Spectrogram);
+        let strip_height = if is_tall { area.height * 3 / 5 } else { (area.height * 9 / 20).min(18) };
+        let [upper, lower] = Layout::vertical([Length(strip_height), Fill(1)]).areas(area);
+        let lanes = context.seismograms.close_up(&sites[row], &context.workspace);
+        let strip = Strip {
+            site: &sites[row],
+            lanes: &lanes,
+            shows_three: self.shows_three,
+            marks: marks(&sites[row], &context.solution, self.shows_predicted, true),
+            gain: self.gain,
+            analysis: self.analysis,
+        };
+        self.bands = strip.draw(buffer, upper, &mut self.timeline, context);
+
+        let title = format!("{} · {} · {}", tr!("Record section"), self.alignment.name(), context.order.name());
+        let inside = panel(buffer, lower, &title, &context.theme);
+        self.section(&sites, context).draw(buffer, inside, &mut self.placement, context);
+        footer(buffer, inside, Line::styled(format!("{}/{}", row + 1, sites.len()), context.theme.faint));
+    }
+
+    fn hints(&self) -> &[&str] {
+        &[
+            "pick P",
+            "pick S",
+            "relocate",
+            "snap",
+            "delete",
+            "undo",
+            "next-mark",
+            "zoom-in",
+            "next-filter",
+            "three-components",
+            "polarity",
+            "view",
+            "back",
+        ]
+    }
+
+    fn legend(&self) -> &str {
+        tr!(
+            "P▶ manual pick  P▷ automatic  P× not used  p┊ predicted  ▲ cursor\nA flag ends just before its onset. Edits apply to the pick nearest to the cursor.\nViews: trace, spectrum, spectrogram, motion. A double click picks."
+        )
+    }
+}

@@ -1,0 +1,126 @@
+//! The queue's list of events.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use crate::catalog::Summary;
+use crate::console::context::Context;
+use crate::console::language::{tr, translate};
+use crate::console::listing::awaits_review;
+use crate::console::widgets::grid::{Column, Grid, Scroll};
+use crate::console::widgets::panel::{bar, footer, notice, optional, panel};
+use crate::model::{Label, Status};
+
+/// Below this width the date gives up its year, and the score its bar.
+const NARROW: u16 = 84;
+
+pub fn draw(buffer: &mut Buffer, area: Rect, scroll: &mut Scroll, selected: Option<usize>, context: &Context) {
+    let (listing, theme) = (&context.listing, &context.theme);
+    let inside = panel(buffer, area, &title(context), theme);
+    let count = listing.shown().len();
+    if count == 0 {
+        return notice(buffer, inside, &why_empty(context), theme);
+    }
+    let is_narrow = area.width < NARROW;
+    let has_types = listing.shown().take(2000).any(|event| event.event_type.is_some() || event.has_hint);
+    let columns = [
+        Column::left("", 3),
+        Column::left(tr!("time UTC"), if is_narrow { 14 } else { 19 }),
+        Column::left(tr!(" mag"), 8),
+        Column::right(tr!("depth"), 5).spare(2),
+        Column::left(tr!("score"), if is_narrow { 5 } else { 10 }),
+        Column::right(tr!("ph"), 3).spare(1),
+        Column::right("rms", 4).spare(3),
+        Column::right(tr!("gap"), 3).spare(5),
+        Column::left(tr!("region"), if is_narrow { 10 } else { 16 }).growing(),
+        if has_types { Column::left(tr!("type"), 13) } else { Column::left("", 0) }.spare(4),
+    ];
+    let cells = |row: usize| listing.row(row).map_or_else(Vec::new, |event| cells(event, is_narrow, context));
+    Grid { columns: &columns, count, selected, scroll }.render(buffer, inside, theme, cells);
+    footer(buffer, inside, Line::styled(format!("{}/{count}", selected.map_or(0, |row| row + 1)), theme.faint));
+}
+
+fn title(context: &Context) -> String {
+    let listing = &context.listing;
+    let mut parts = vec![tr!("Queue").to_owned()];
+    match listing.shown().filter(|event| awaits_review(event)).count() {
+        0 if listing.shown().len() == 0 => {}
+        0 => parts.push(tr!("all reviewed").to_owned()),
+        count => parts.push(tr!("{} to review", count)),
+    }
+    if !listing.marked.is_empty() {
+        parts.push(tr!("{} marked", listing.marked.len()));
+    }
+    if !listing.search().text.is_empty() {
+        parts.push(format!("/{}", listing.search().text));
+    }
+    if let (key, is_reversed) = listing.order()
+        && (key != "time" || is_reversed)
+    {
+        parts.push(format!("{} {}", if is_reversed { '↑' } else { '↓' }, translate(key)));
+    }
+    parts.join(" · ")
+}
+
+fn why_empty(context: &Context) -> String {
+    if !context.listing.search().text.is_empty() {
+        tr!("No event matches. {} clears the search.", context.key("back"))
+    } else if context.workspace.sources.is_empty() {
+        tr!(
+            "This catalog has no events. Leave with {} and try one of these:\n\nabalo demo\nabalo FOLDER --inventory STATIONS\nabalo import FILE",
+            context.key("quit")
+        )
+    } else {
+        tr!(
+            "No origins yet; they appear here as they are found.\n{} shows the waveforms, and {} the refused candidates.",
+            context.key("screen monitor"),
+            context.key("candidates")
+        )
+    }
+}
+
+fn cells(event: &Summary, is_narrow: bool, context: &Context) -> Vec<Span<'static>> {
+    let (theme, listing) = (&context.theme, &context.listing);
+    let (sign, sign_style) = match (event.label, &event.status) {
+        (Some(label), _) => {
+            (['✓', '~', '×'][Label::ALL.iter().position(|known| *known == label).unwrap_or(0)], theme.label(label))
+        }
+        (None, Status::Refused(_)) => ('?', theme.faint),
+        (None, _) => (' ', theme.accent),
+    };
+    let work = if listing.marked.contains(&event.id) {
+        '●'
+    } else if context.session.is_unfinished(&event.id) {
+        '✎'
+    } else if context.open_elsewhere.iter().any(|(id, _)| *id == event.id) {
+        '@'
+    } else {
+        ' '
+    };
+    let elsewhere =
+        if listing.also_elsewhere.as_ref().is_some_and(|ids| ids.contains(&event.id)) { '≈' } else { ' ' };
+    let style = if awaits_review(event) { theme.text } else { theme.faint };
+    let plain = |text: String| Span::styled(text, style);
+    let time = event.hypocentre.time.floor(1_000_000_000).readable(0);
+    let score = event.score.map(|score| match is_narrow {
+        true => format!("{score:.2}"),
+        // Scores that matter lie in the upper half.
+        false => format!("{score:.2} {}", bar(2.0 * score - 1.0, 5)),
+    });
+    vec![
+        Span::styled(format!("{work}{sign}{elsewhere}"), sign_style),
+        plain(if is_narrow { time[5..].to_owned() } else { time }),
+        plain(event.magnitude.map_or_else(String::new, |value| format!("{value:4.1} {}", event.magnitude_kind))),
+        plain(format!("{:.0}{}", event.hypocentre.depth_km + 0.0, if event.depth_fixed { " f" } else { "  " })),
+        plain(score.unwrap_or_default()),
+        plain(event.used_phases.map_or_else(String::new, |count| count.to_string())),
+        plain(optional(event.rms_s, 2)),
+        plain(optional(event.gap_deg, 0)),
+        plain(event.region.clone()),
+        match &event.event_type {
+            Some(event_type) => plain(translate(event_type).to_owned()),
+            None => Span::styled(if event.has_hint { tr!("! suggested") } else { "" }, theme.warning),
+        },
+    ]
+}

@@ -1,0 +1,83 @@
+//! Why the score is what it is, and whatever else bears on the rating.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use crate::console::context::Context;
+use crate::console::language::{tr, translate};
+use crate::console::widgets::panel::{bar, panel, paragraph};
+use crate::model::{Score, Status};
+use crate::review::Draft;
+
+pub fn draw(buffer: &mut Buffer, area: Rect, draft: &Draft, context: &Context) {
+    let (theme, event) = (&context.theme, &draft.event);
+    let is_narrow = area.width < 34;
+    let title = match event.score() {
+        Some(score) if is_narrow => format!("{} · {:.2}/{:.2}", tr!("Score"), score.value, score.needed),
+        Some(score) => format!(
+            "{} · {}",
+            tr!("Score"),
+            tr!("{}, needs {}", format!("{:.2}", score.value), format!("{:.2}", score.needed))
+        ),
+        None => tr!("No score").to_owned(),
+    };
+    let inside = panel(buffer, area, &title, theme);
+    let mut groups: Vec<Vec<Line<'_>>> = Vec::new();
+    if let Status::Refused(reason) = &event.status {
+        groups.push(vec![Line::styled(tr!("Refused: {}", reason), theme.bad)]);
+    }
+    groups.extend(event.score().map(|score| parts(score, inside.width, context)));
+    if let Some(hint) = event.hint.as_ref().filter(|_| event.event_type.is_none()) {
+        let question = tr!("{}? {} adopts it.", translate(&hint.event_type), context.key("accept-hint"));
+        groups.push(vec![Line::styled(format!("! {question}"), theme.warning), Line::raw(hint.reason.as_str())]);
+    }
+    let warnings = event.origin().into_iter().flat_map(|origin| &origin.warnings);
+    groups.push(warnings.map(|warning| Line::styled(warning.as_str(), theme.warning)).collect());
+
+    let mut review: Vec<Line<'_>> = Vec::new();
+    review.extend(
+        event
+            .label
+            .map(|label| Line::styled(tr!("{}, by {}", translate(label.name()), event.analyst), theme.label(label))),
+    );
+    review.extend(event.event_type.as_deref().map(|event_type| Line::raw(translate(event_type))));
+    review.extend((!event.comment.is_empty()).then(|| Line::raw(format!("“{}”", event.comment))));
+    let others = context.open_elsewhere.iter().filter(|(id, _)| *id == event.id);
+    review.extend(
+        others.map(|(_, analyst)| Line::styled(format!("@ {}", tr!("{} has it open", analyst)), theme.warning)),
+    );
+    review.extend(draft.has_edits().then(|| Line::styled(format!("✎ {}", draft.edits.join("; ")), theme.accent)));
+    groups.push(review);
+
+    groups.retain(|group| !group.is_empty());
+    paragraph(buffer, inside, if inside.height < 14 { groups.concat() } else { groups.join(&Line::default()) });
+}
+
+fn parts(score: &Score, width: u16, context: &Context) -> Vec<Line<'static>> {
+    let theme = &context.theme;
+    let bar_width = usize::from(width.saturating_sub(17)).min(20);
+    let named = [(tr!("distance"), score.distance), (tr!("amplitude"), score.amplitude), (tr!("timing"), score.time)];
+    let line = |(name, value): (&str, f64)| {
+        let style = theme.misfit(1.0 - value, (1.0 - score.needed).max(0.05));
+        Line::from(vec![Span::raw(format!("{name:<9} {value:.2} ")), Span::styled(bar(value, bar_width), style)])
+    };
+    let mut lines: Vec<Line<'static>> = named.into_iter().map(line).collect();
+    lines.extend(
+        score
+            .penalties
+            .iter()
+            .map(|penalty| Line::styled(format!("-{:.2} {}", penalty.amount, penalty.reason), theme.warning)),
+    );
+    if score.uncalibrated > 0 {
+        let text = match width < 32 {
+            true => tr!("{} uncalibrated", score.uncalibrated),
+            false => tr!(
+                "{} arrivals have no calibrated amplitude, and take the mean of the other two parts",
+                score.uncalibrated
+            ),
+        };
+        lines.push(Line::styled(text, theme.faint));
+    }
+    lines
+}

@@ -1,0 +1,194 @@
+//! The record section, which the queue and the picker share.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Position, Rect};
+use unicode_width::UnicodeWidthStr;
+
+use crate::console::context::Context;
+use crate::console::language::tr;
+use crate::console::solution::{Site, Solution};
+use crate::console::widgets::axis::seconds_axis;
+use crate::console::widgets::dots::Dots;
+use crate::console::widgets::grid::Scroll;
+use crate::console::widgets::panel::{kilometres, optional, put};
+use crate::console::widgets::trace::{Mark, time_at};
+use crate::model::{Span, Time, Wave};
+
+/// What the traces are lined up on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Alignment {
+    Wave(Wave),
+    Origin,
+}
+
+impl Alignment {
+    /// Predicted times come first, so that a misplaced pick stands out of line.
+    pub fn zero(self, site: &Site, solution: &Solution) -> Time {
+        match self {
+            Alignment::Wave(wave) => site.predicted_time(wave).unwrap_or_else(|| solution.onset(site, wave)),
+            Alignment::Origin => solution.hypocentre.time,
+        }
+    }
+
+    /// The seconds before and after zero that show both waves at most stations.
+    pub fn usual_window_s(self, solution: &Solution) -> (f64, f64) {
+        let length_s = (1.35 * solution.s_minus_p_s(0.8) + 2.0).clamp(5.0, 240.0);
+        match self {
+            Alignment::Wave(Wave::P) => (0.15 * length_s, length_s),
+            Alignment::Wave(Wave::S) => (0.8 * length_s, 0.4 * length_s),
+            Alignment::Origin => (0.05 * length_s, 2.3 * length_s),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Alignment::Wave(Wave::P) => tr!("aligned on P"),
+            Alignment::Wave(Wave::S) => tr!("aligned on S"),
+            Alignment::Origin => tr!("aligned on the origin"),
+        }
+    }
+}
+
+/// A station's picks, after the predictions that are worth showing beside them.
+pub fn marks(site: &Site, solution: &Solution, shows_predicted: bool, beside_picks: bool) -> Vec<Mark> {
+    let mut marks: Vec<Mark> = solution.arrivals_at(site.id).map(|picked| picked.mark()).collect();
+    let is_unpicked =
+        |predicted: &&Mark| beside_picks || marks.iter().all(|mark| mark.phase.wave() != predicted.phase.wave());
+    let predicted: Vec<Mark> = site.predicted.iter().filter(|_| shows_predicted).filter(is_unpicked).copied().collect();
+    marks.extend(predicted);
+    marks.sort_by_key(|mark| mark.kind);
+    marks
+}
+
+pub struct Section<'a> {
+    pub sites: &'a [Site],
+    pub alignment: Alignment,
+    /// Seconds before and after each trace's zero.
+    pub window_s: (f64, f64),
+    /// The selected row, and the part of it that the picker magnifies.
+    pub selected: Option<(usize, Span)>,
+    /// `None` fits the rows to the area.
+    pub row_height: Option<u16>,
+    pub gain: f64,
+    pub shows_predicted: bool,
+}
+
+/// Where a section was last drawn, for the mouse.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Placement {
+    pub scroll: Scroll,
+    traces: Rect,
+}
+
+impl Section<'_> {
+    pub fn span(&self, site: &Site, solution: &Solution) -> Span {
+        Span::around(self.alignment.zero(site, solution), self.window_s.0, self.window_s.1)
+    }
+
+    /// The row under the mouse, and the time if it is over the trace.
+    pub fn at(&self, position: Position, placement: &Placement, solution: &Solution) -> Option<(usize, Option<Time>)> {
+        let row = placement.scroll.row_at(position)?;
+        let span = self.span(self.sites.get(row)?, solution);
+        Some((row, placement.traces.contains(position).then(|| time_at(position.x, span, placement.traces))))
+    }
+
+    /// Gives how many rows are in view.
+    pub fn draw(&self, buffer: &mut Buffer, area: Rect, placement: &mut Placement, context: &Context) -> usize {
+        let [rows, axis] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(area);
+        let name_width = self.sites.iter().map(|site| site.id.to_string().width()).max().unwrap_or(0).min(14);
+        let [labels, traces] =
+            Layout::horizontal([Constraint::Length(name_width as u16 + 17), Constraint::Fill(1)]).areas(rows);
+        let fitted =
+            (usize::from(rows.height) / self.sites.len().max(1)).clamp(if rows.height >= 16 { 2 } else { 1 }, 4) as u16;
+        let height = self.row_height.unwrap_or(fitted).min(rows.height.max(1));
+        placement.traces = traces;
+        let in_view = placement.scroll.rows(rows, height, self.sites.len(), self.selected.map(|(row, _)| row));
+        for (line, row) in (0..).zip(in_view.clone()) {
+            let band = |area: Rect| Rect { y: area.y + line * height, height, ..area };
+            let magnified = self.selected.filter(|(selected, _)| *selected == row).map(|(_, span)| span);
+            draw_label(buffer, band(labels), &self.sites[row], name_width, magnified.is_some(), context);
+            self.draw_trace(buffer, band(traces), &self.sites[row], magnified, context);
+        }
+        let zero = Time::default();
+        let axis = Rect { y: axis.y.min(rows.y + in_view.len() as u16 * height), height: axis.height, ..traces };
+        seconds_axis(buffer, axis, Span::around(zero, self.window_s.0, self.window_s.1), zero, context.theme.faint);
+        in_view.len()
+    }
+
+    fn draw_trace(&self, buffer: &mut Buffer, area: Rect, site: &Site, magnified: Option<Span>, context: &Context) {
+        let (theme, span) = (&context.theme, self.span(site, &context.solution));
+        let marks = marks(site, &context.solution, self.shows_predicted, false);
+        let lane = context.seismograms.lane(site.id);
+        let mut dots = Dots::new(area);
+        let columns = lane.map(|lane| lane.curve.columns(span, dots.width));
+        if let Some((lane, columns)) = lane.zip(columns.as_ref()) {
+            let (rows, scale) = (0..dots.height, columns.scale().magnified(self.gain));
+            lane.curve.draw(&mut dots, rows.clone(), columns, scale, theme.trace, theme);
+            if let Some(magnified) = magnified {
+                lane.curve.draw(&mut dots, rows, &columns.within(magnified), scale, theme.accent, theme);
+            }
+        }
+        if area.height > 1 {
+            marks.iter().for_each(|mark| mark.draw_line(&mut dots, span, theme));
+        }
+        dots.render(buffer);
+        if let Some(lane) = lane {
+            lane.curve.name_gaps(buffer, area, span, theme);
+        }
+        marks.iter().for_each(|mark| mark.draw_flag(buffer, area, span, theme));
+
+        let note = match lane.zip(columns) {
+            None => Some((context.seismograms.absence(site.id, &context.workspace).to_owned(), theme.faint)),
+            Some((_, columns)) if columns.ranges.iter().all(Option::is_none) => {
+                Some((tr!("no data").to_owned(), theme.faint))
+            }
+            Some((lane, _)) if lane.curve.clipped.iter().any(|run| run.overlaps(span)) => {
+                Some((tr!("clipped").to_owned(), theme.warning))
+            }
+            Some((lane, _)) => lane.shortfall.as_ref().map(|shortfall| (shortfall.name().to_owned(), theme.warning)),
+        };
+        if let Some((text, style)) = note {
+            put(buffer, area, i32::from(area.width) - text.width() as i32 - 1, 0, &text, style);
+        }
+    }
+}
+
+fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, is_selected: bool, context: &Context) {
+    let (theme, y) = (&context.theme, i32::from(area.height / 2));
+    let is_used = context.solution.arrivals_at(site.id).any(|picked| picked.arrival.used);
+    let style = match (is_selected, is_used) {
+        (true, _) => theme.selected,
+        (false, true) => theme.text,
+        (false, false) => theme.faint,
+    };
+    put(
+        buffer,
+        area,
+        0,
+        y,
+        &format!("{}{:name_width$.name_width$}", if is_selected { '▶' } else { ' ' }, site.id),
+        style,
+    );
+    let x = name_width as i32 + 1;
+    let Some((_, path)) = site.place else { return put(buffer, area, x + 1, y, tr!("no coordinates"), theme.warning) };
+    let place = match context.order {
+        crate::console::solution::Order::Azimuth => format!("{:>7.0}°", path.azimuth_deg),
+        _ => format!("{:>5} km", kilometres(path.distance_km)),
+    };
+    put(buffer, area, x, y, &place, theme.faint);
+    if let Some(residual_s) = context.solution.worst_residual_s(site.id) {
+        let text = if residual_s.abs() < 9.995 {
+            format!("{residual_s:+7.2}")
+        } else {
+            format!("{:>7}", optional(Some(residual_s), 0))
+        };
+        put(
+            buffer,
+            area,
+            x + 8,
+            y,
+            &text,
+            if is_used { theme.misfit(residual_s, context.solution.tolerance_s()) } else { theme.faint },
+        );
+    }
+}

@@ -1,0 +1,224 @@
+//! The open event as the screens show it: its arrivals and the stations around it.
+
+use crate::analysis::locate::Locator;
+use crate::console::widgets::trace::{Mark, MarkKind};
+use crate::earth::geodesy::{self, Path};
+use crate::model::{
+    Arrival, Event, Hypocentre, Mode, Origin, Phase, Pick, Point, Span, Station, StationId, Time, Wave,
+};
+use crate::review::{Draft, is_same_station};
+
+/// The automatic range holds at least so many stations, picked or not, and at most so many.
+const FEWEST_STATIONS: usize = 20;
+const MOST_STATIONS: usize = 150;
+/// A named branch is marked only where it stands apart from the first arrival by this much.
+const DISTINCT_S: f64 = 0.5;
+
+#[derive(Clone, Debug)]
+pub struct PickedArrival {
+    /// As the inventory names it, which may add a network that the pick lacks.
+    pub station: StationId,
+    pub pick: Pick,
+    pub arrival: Arrival,
+}
+
+impl PickedArrival {
+    pub fn mark(&self) -> Mark {
+        let kind = match (self.arrival.used, self.pick.mode) {
+            (false, _) => MarkKind::Unused,
+            (true, Mode::Automatic) => MarkKind::Automatic,
+            (true, Mode::Manual) => MarkKind::Manual,
+        };
+        Mark { time: self.pick.time, phase: self.arrival.phase, kind }
+    }
+
+    pub fn is(&self, wave: Wave) -> bool {
+        self.arrival.phase.wave() == Some(wave)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub id: StationId,
+    /// Where it is and the way there from the epicentre; `None` if the inventory lacks it.
+    pub place: Option<(Point, Path)>,
+    /// The first P and S, and the branches that stand apart from them.
+    pub predicted: Vec<Mark>,
+}
+
+impl Site {
+    pub fn unknown(id: StationId) -> Site {
+        Site { id, place: None, predicted: Vec::new() }
+    }
+
+    pub fn distance_km(&self) -> Option<f64> {
+        self.place.map(|(_, path)| path.distance_km)
+    }
+
+    pub fn predicted_time(&self, wave: Wave) -> Option<Time> {
+        self.predicted.iter().find(|mark| mark.phase == wave.into()).map(|mark| mark.time)
+    }
+}
+
+/// How stations are sorted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Order {
+    #[default]
+    Distance,
+    Azimuth,
+    Residual,
+}
+
+impl Order {
+    pub const ALL: [Order; 3] = [Order::Distance, Order::Azimuth, Order::Residual];
+
+    /// Rises along the list, with the worst residual first and whatever is unknown last.
+    pub fn key(self, distance_km: Option<f64>, azimuth_deg: Option<f64>, residual_s: Option<f64>) -> f64 {
+        let key = match self {
+            Order::Distance => distance_km,
+            Order::Azimuth => azimuth_deg,
+            Order::Residual => residual_s.map(|residual| -residual.abs()),
+        };
+        key.unwrap_or(f64::INFINITY)
+    }
+
+    pub fn name(self) -> &'static str {
+        use super::language::tr;
+        match self {
+            Order::Distance => tr!("by distance"),
+            Order::Azimuth => tr!("by azimuth"),
+            Order::Residual => tr!("by residual"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    pub hypocentre: Hypocentre,
+    /// By distance, then time. Residuals are of the present picks, also before they are relocated.
+    pub arrivals: Vec<PickedArrival>,
+    /// The picked stations and all others in range, by distance.
+    pub sites: Vec<Site>,
+}
+
+impl Solution {
+    pub fn of(draft: &Draft, locator: Locator<'_>, range_km: Option<f64>) -> Solution {
+        let Some(origin) = draft.event.origin() else { return Solution::default() };
+        let fresh = locator.evaluate(&draft.observations(), origin.hypocentre).arrivals;
+        let current = draft.picked().zip(fresh).map(|((reading, _), fresh)| {
+            let known = origin.arrivals.iter().find(|known| known.pick == reading.pick && known.phase == reading.phase);
+            let known = known.unwrap_or(&fresh);
+            Arrival {
+                pick: reading.pick.clone(),
+                phase: reading.phase,
+                used: reading.used,
+                weight: reading.weight,
+                residual_s: known.residual_s.or(fresh.residual_s).filter(|_| draft.is_located()),
+                distance_km: known.distance_km.or(fresh.distance_km),
+                azimuth_deg: known.azimuth_deg.or(fresh.azimuth_deg),
+                ..known.clone()
+            }
+        });
+        let arrivals = picked_arrivals(&draft.event, current, locator);
+        let sites = sites(origin, &arrivals, locator, range_km);
+        Solution { hypocentre: origin.hypocentre, arrivals, sites }
+    }
+
+    pub fn arrivals_at(&self, station: StationId) -> impl Iterator<Item = &PickedArrival> {
+        self.arrivals.iter().filter(move |arrival| is_same_station(arrival.station, station))
+    }
+
+    /// When a wave reached a station: as picked, else as predicted, else the origin time.
+    pub fn onset(&self, site: &Site, wave: Wave) -> Time {
+        let picked =
+            self.arrivals_at(site.id).filter(|arrival| arrival.is(wave)).map(|arrival| arrival.pick.time).min();
+        picked.or_else(|| site.predicted_time(wave)).unwrap_or(self.hypocentre.time)
+    }
+
+    /// The largest residual among a station's picks.
+    pub fn worst_residual_s(&self, station: StationId) -> Option<f64> {
+        self.arrivals_at(station)
+            .filter_map(|picked| picked.arrival.residual_s)
+            .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+    }
+
+    /// The S-P time that so great a share of the picked stations stay under, which sets the scale of every view.
+    pub fn s_minus_p_s(&self, share: f64) -> f64 {
+        let is_picked = |site: &&Site| self.arrivals.len() < 3 || self.arrivals_at(site.id).next().is_some();
+        let lag = |site: &Site| Some(site.predicted_time(Wave::S)?.seconds_since(site.predicted_time(Wave::P)?));
+        let lags: Vec<f64> = self.sites.iter().filter(is_picked).filter_map(lag).collect();
+        lags.get((lags.len().saturating_sub(1) as f64 * share) as usize).copied().unwrap_or(15.0)
+    }
+
+    /// A residual that is still good at this event's scale: tenths in a dense network, a second across a continent.
+    pub fn tolerance_s(&self) -> f64 {
+        (0.15 * self.s_minus_p_s(0.5).sqrt()).clamp(0.15, 1.0)
+    }
+}
+
+/// Arrivals with their picks, by distance and then time.
+pub fn picked_arrivals(
+    event: &Event,
+    arrivals: impl Iterator<Item = Arrival>,
+    locator: Locator<'_>,
+) -> Vec<PickedArrival> {
+    let with_pick = |arrival: Arrival| {
+        let pick = event.pick(&arrival.pick)?.clone();
+        let own = pick.stream.station_id();
+        let station = locator.inventory.station(own, pick.time).map_or(own, |station| station.id);
+        Some(PickedArrival { station, pick, arrival })
+    };
+    let mut picked: Vec<PickedArrival> = arrivals.filter_map(with_pick).collect();
+    let distance = |picked: &PickedArrival| picked.arrival.distance_km.unwrap_or(f64::INFINITY);
+    picked.sort_by(|a, b| {
+        distance(a).total_cmp(&distance(b)).then((a.station, a.pick.time).cmp(&(b.station, b.pick.time)))
+    });
+    picked
+}
+
+fn sites(origin: &Origin, arrivals: &[PickedArrival], locator: Locator<'_>, range_km: Option<f64>) -> Vec<Site> {
+    let Hypocentre { time, point, .. } = origin.hypocentre;
+    let is_picked = |id: StationId| arrivals.iter().any(|arrival| arrival.station == id);
+    let mut stations = locator.inventory.stations_during(Span::around(time, 1.0, 1.0));
+    let mut unknown: Vec<StationId> = Vec::new();
+    for id in arrivals.iter().map(|arrival| arrival.station) {
+        match locator.inventory.station(id, time) {
+            Some(station) if stations.iter().all(|known| known.id != id) => stations.push(station),
+            None if !unknown.contains(&id) => unknown.push(id),
+            _ => {}
+        }
+    }
+    let mut placed: Vec<(&Station, Path)> =
+        stations.into_iter().map(|station| (station, geodesy::path(point, station.point))).collect();
+    placed.sort_by(|a, b| a.1.distance_km.total_cmp(&b.1.distance_km));
+    let reach_km = range_km.unwrap_or_else(|| {
+        let of_rank = |rank: usize| placed.get(rank - 1).map_or(f64::INFINITY, |(_, path)| path.distance_km);
+        let used = arrivals.iter().filter(|picked| picked.arrival.used);
+        let farthest_km = used.filter_map(|picked| picked.arrival.distance_km).fold(0.0, f64::max);
+        (1.5 * farthest_km).max(of_rank(FEWEST_STATIONS)).min(of_rank(MOST_STATIONS))
+    });
+    placed
+        .into_iter()
+        .filter(|(station, path)| path.distance_km <= reach_km || is_picked(station.id))
+        .map(|(station, path)| Site {
+            id: station.id,
+            place: Some((station.point, path)),
+            predicted: predictions(&origin.hypocentre, station, locator),
+        })
+        .chain(unknown.into_iter().map(Site::unknown))
+        .collect()
+}
+
+fn predictions(hypocentre: &Hypocentre, station: &Station, locator: Locator<'_>) -> Vec<Mark> {
+    let mut marks: Vec<Mark> = Vec::new();
+    for phase in [Phase::P, Phase::S, Phase::PG, Phase::SG] {
+        if let Some(ray) = locator.predict(hypocentre, station, phase) {
+            let time = hypocentre.time.plus_seconds(ray.time_s);
+            let is_first = phase == Phase::P || phase == Phase::S;
+            if is_first || marks.iter().all(|mark| time.seconds_since(mark.time).abs() > DISTINCT_S) {
+                marks.push(Mark { time, phase, kind: MarkKind::Predicted });
+            }
+        }
+    }
+    marks
+}

@@ -1,0 +1,209 @@
+//! From a station's recorded counts to the traces that the analyst asked to see.
+
+use anyhow::{Context, Result, ensure};
+
+use super::language::tr;
+use super::widgets::trace::Curve;
+use crate::analysis::pick::detector_function;
+use crate::model::{Span, StreamId, Trace};
+use crate::signal::detector::Detector;
+use crate::signal::filter::FilterChain;
+use crate::signal::response::{self, Motion};
+use crate::signal::rotation;
+use crate::workspace::Workspace;
+
+/// The reduction's window: the published 51 samples suit a signal of some ten samples a period.
+const REDUCTION_SAMPLES: usize = 51;
+
+/// One sensor's channels, the vertical first, each with its runs of samples.
+pub type Recording = Vec<(StreamId, Vec<Trace>)>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Rotation {
+    #[default]
+    Recorded,
+    Zne,
+    Zrt,
+    Reduced,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Treatment {
+    pub filter: Option<FilterChain>,
+    /// `None` for counts.
+    pub motion: Option<Motion>,
+    pub rotation: Rotation,
+    pub detector: Option<Detector>,
+}
+
+/// What a lane lacks of the treatment that was asked for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shortfall {
+    NoResponse(String),
+    NotRotated(String),
+}
+
+impl Shortfall {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Shortfall::NoResponse(_) => tr!("no response"),
+            Shortfall::NotRotated(_) => tr!("not rotated"),
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        let (Shortfall::NoResponse(why) | Shortfall::NotRotated(why)) = self;
+        if why.is_empty() { self.name().to_owned() } else { format!("{}: {why}", self.name()) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Lane {
+    /// The recorded channel, which picks on this lane belong to.
+    pub stream: StreamId,
+    /// The channel as shown, such as `HHT`.
+    pub name: String,
+    pub curve: Curve,
+    pub unit: &'static str,
+    /// The level at which the detector that is shown triggers.
+    pub threshold: Option<f64>,
+    pub shortfall: Option<Shortfall>,
+}
+
+impl Treatment {
+    /// A station's lanes: all of them, or only that of one component.
+    pub fn apply(
+        &self,
+        recording: &Recording,
+        only: Option<usize>,
+        back_azimuth_deg: Option<f64>,
+        workspace: &Workspace,
+    ) -> Vec<Lane> {
+        let is_wanted = |index: usize| only.is_none_or(|only| only == index);
+        let mixes = self.rotation != Rotation::Recorded;
+        let channels = recording.iter().enumerate().filter(|(index, _)| mixes || is_wanted(*index));
+        let mut lanes: Vec<Lane> =
+            channels.map(|(_, (stream, traces))| self.calibrated(*stream, traces, workspace)).collect();
+        if mixes && let Err(error) = self.rotate(&mut lanes, back_azimuth_deg, workspace) {
+            let shortfall = Shortfall::NotRotated(format!("{error:#}"));
+            lanes.iter_mut().for_each(|lane| lane.shortfall = Some(shortfall.clone()));
+        }
+        let is_rotated = mixes && lanes.iter().all(|lane| !matches!(lane.shortfall, Some(Shortfall::NotRotated(_))));
+        let reduces = is_rotated && self.rotation == Rotation::Reduced;
+        if mixes && !reduces {
+            lanes =
+                lanes.into_iter().enumerate().filter(|(index, _)| is_wanted(*index)).map(|(_, lane)| lane).collect();
+        }
+        for lane in &mut lanes {
+            if !is_rotated {
+                turn_upright(lane, workspace);
+            }
+            lane.curve.pieces.iter_mut().for_each(|piece| filter(piece, self.filter.as_ref()));
+        }
+        if reduces {
+            reduce(&mut lanes);
+        }
+        if let Some(detector) = self.detector {
+            lanes.iter_mut().for_each(|lane| detect(lane, detector, workspace));
+        }
+        lanes
+    }
+
+    fn calibrated(&self, stream: StreamId, traces: &[Trace], workspace: &Workspace) -> Lane {
+        let clipped = traces.iter().flat_map(|trace| {
+            response::clipped_runs(&trace.samples)
+                .into_iter()
+                .map(|run| Span::new(trace.time_of(run.start), trace.time_of(run.end)))
+        });
+        let converted = self.motion.map(|motion| {
+            let convert = |trace: &Trace| {
+                let channel = workspace.inventory.channel(&stream, trace.start, Some(trace.rate_hz));
+                let response = channel.and_then(|channel| channel.response.as_deref()).ok_or_else(String::new)?;
+                response::to_motion(trace, response, motion).map_err(|error| format!("{error:#}"))
+            };
+            traces.iter().map(convert).collect::<Result<Vec<Trace>, String>>().map(|pieces| (pieces, motion))
+        });
+        let (pieces, unit, shortfall) = match converted {
+            Some(Ok((pieces, Motion::Displacement))) => (pieces, "m", None),
+            Some(Ok((pieces, Motion::Velocity))) => (pieces, "m/s", None),
+            Some(Ok((pieces, Motion::WoodAnderson))) => (pieces, "mm", None),
+            Some(Err(why)) => (traces.to_vec(), "counts", Some(Shortfall::NoResponse(why))),
+            None => (traces.to_vec(), "counts", None),
+        };
+        let curve = Curve { pieces, clipped: clipped.collect() };
+        Lane { stream, name: stream.channel.to_string(), curve, unit, threshold: None, shortfall }
+    }
+
+    /// Leaves the lanes as they are if it fails.
+    fn rotate(&self, lanes: &mut [Lane], back_azimuth_deg: Option<f64>, workspace: &Workspace) -> Result<()> {
+        let [vertical, first, second] = &*lanes else { anyhow::bail!("fewer than three components") };
+        ensure!(vertical.unit == first.unit && first.unit == second.unit, "a component has no response");
+        let mut rotated: [Vec<Trace>; 3] = Default::default();
+        for z in &vertical.curve.pieces {
+            for (a, b) in first.curve.pieces.iter().flat_map(|a| second.curve.pieces.iter().map(move |b| (a, b))) {
+                let shared = z.span().intersection(a.span()).and_then(|span| span.intersection(b.span()));
+                if shared.is_none_or(|span| span.seconds() * z.rate_hz < 4.0) {
+                    continue;
+                }
+                let [up, mut north, mut east] = match rotation::to_zne([z, a, b], &workspace.inventory) {
+                    // The reduction finds its own directions, so it only needs the samples side by side.
+                    Err(_) if self.rotation == Rotation::Reduced => {
+                        [z, a, b].map(|trace| shared.and_then(|span| trace.cut(span)).unwrap_or_else(|| trace.clone()))
+                    }
+                    result => result?,
+                };
+                if self.rotation == Rotation::Zrt {
+                    [north, east] =
+                        rotation::to_radial_transverse(&north, &east, back_azimuth_deg.context("no coordinates")?);
+                }
+                rotated.iter_mut().zip([up, north, east]).for_each(|(pieces, piece)| pieces.push(piece));
+            }
+        }
+        ensure!(!rotated[0].is_empty(), "the components share no time");
+        let clipped: Vec<Span> = lanes.iter().flat_map(|lane| lane.curve.clipped.clone()).collect();
+        let letters = if self.rotation == Rotation::Zrt { ['Z', 'R', 'T'] } else { ['Z', 'N', 'E'] };
+        for ((lane, pieces), letter) in lanes.iter_mut().zip(rotated).zip(letters) {
+            lane.name = format!("{}{letter}", lane.stream.sensor().channel);
+            lane.curve = Curve { pieces, clipped: clipped.clone() };
+        }
+        Ok(())
+    }
+}
+
+/// Some verticals are wired pointing down; polarities are read from the ground's motion.
+fn turn_upright(lane: &mut Lane, workspace: &Workspace) {
+    for piece in &mut lane.curve.pieces {
+        let channel = workspace.inventory.channel(&lane.stream, piece.start, Some(piece.rate_hz));
+        if channel.and_then(|channel| channel.dip_deg).is_some_and(|dip| dip > 45.0) {
+            piece.samples.iter_mut().for_each(|sample| *sample = -*sample);
+        }
+    }
+}
+
+/// A filter starts from the first sample's level, since an offset would set it ringing.
+pub fn filter(trace: &mut Trace, filter: Option<&FilterChain>) {
+    let Some((filter, &first)) = filter.zip(trace.samples.first()) else { return };
+    trace.samples.iter_mut().for_each(|sample| *sample -= first);
+    filter.build(trace.rate_hz).apply(&mut trace.samples);
+    // A filter string may divide by zero.
+    trace.samples.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
+}
+
+fn reduce(lanes: &mut Vec<Lane>) {
+    let horizontals = lanes.split_off(1);
+    let lane = &mut lanes[0];
+    lane.name = format!("{}*", lane.stream.sensor().channel);
+    for (index, piece) in lane.curve.pieces.iter_mut().enumerate() {
+        let components = [&*piece, &horizontals[0].curve.pieces[index], &horizontals[1].curve.pieces[index]];
+        let shared = components.iter().map(|trace| trace.samples.len()).min().unwrap_or(0);
+        piece.samples = rotation::reduce_to_one(components.map(|trace| &trace.samples[..shared]), REDUCTION_SAMPLES);
+    }
+}
+
+fn detect(lane: &mut Lane, detector: Detector, workspace: &Workspace) {
+    let settings = workspace.settings.picker.get(lane.stream.station_id());
+    for piece in &mut lane.curve.pieces {
+        let (function, threshold) = detector_function(detector, &piece.samples, piece.rate_hz, settings);
+        (piece.samples, lane.threshold, lane.unit) = (function, Some(threshold), "");
+    }
+}

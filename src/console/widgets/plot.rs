@@ -1,0 +1,83 @@
+//! Points and curves between two labelled axes.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+
+use super::axis::{draw_marks, ticks};
+use super::dots::Dots;
+use super::panel::put;
+use crate::console::theme::Theme;
+
+/// The least and the greatest value of an axis.
+pub type Range = (f64, f64);
+
+/// The range of some values with a margin, and at least `least_width` wide.
+pub fn range_of(values: impl IntoIterator<Item = f64>, least_width: f64) -> Range {
+    let finite = values.into_iter().filter(|value| value.is_finite());
+    let (low, high) =
+        finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 0.0));
+    let half = ((high - low) * 0.55).max(least_width / 2.0);
+    ((low + high) / 2.0 - half, (low + high) / 2.0 + half)
+}
+
+/// Name the quantities and their units in the panel's title. Symbols are drawn over curves.
+pub struct Plot {
+    inside: Rect,
+    x: Range,
+    y: Range,
+    dots: Dots,
+    symbols: Vec<(f64, f64, String, Style)>,
+}
+
+impl Plot {
+    /// Draws the axes.
+    pub fn new(buffer: &mut Buffer, area: Rect, x: Range, y: Range, theme: &Theme) -> Plot {
+        let rows = area.height.saturating_sub(1);
+        let y_ticks = ticks(y.0, y.1, f64::from(rows) / 1.5);
+        let margin = (y_ticks.iter().map(|(_, text)| text.len() as u16).max().unwrap_or(0) + 2).min(area.width);
+        let inside = Rect::new(area.x + margin, area.y, area.width - margin, rows);
+        let plot = Plot { inside, x, y, dots: Dots::new(inside), symbols: Vec::new() };
+        for row in 0..rows {
+            put(buffer, area, i32::from(margin) - 1, i32::from(row), "│", theme.frame);
+        }
+        for (value, text) in y_ticks {
+            let label = format!("{text:>0$}┤", usize::from(margin.max(1) - 1));
+            put(buffer, area, 0, plot.to_dots((x.0, value)).1.round() as i32 / 4, &label, theme.frame);
+        }
+        let x_ticks = ticks(x.0, x.1, f64::from(inside.width) / 7.0).into_iter();
+        let axis = Rect { y: inside.bottom(), height: area.height.min(1), ..inside };
+        draw_marks(buffer, axis, x_ticks.map(|(value, text)| ((value - x.0) / (x.1 - x.0), text)), theme.frame);
+        plot
+    }
+
+    pub fn curve(&mut self, points: impl IntoIterator<Item = (f64, f64)>, style: Style) {
+        let points: Vec<(f64, f64)> = points.into_iter().map(|point| self.to_dots(point)).collect();
+        self.dots.polyline(points, style);
+    }
+
+    /// A horizontal line across the plot.
+    pub fn level(&mut self, y: f64, style: Style) {
+        self.curve([(self.x.0, y), (self.x.1, y)], style);
+    }
+
+    /// A character, or a few, starting at a point. One beyond the range is drawn at the edge.
+    pub fn symbol(&mut self, x: f64, y: f64, text: &str, style: Style) {
+        self.symbols.push((x.max(self.x.0).min(self.x.1), y.max(self.y.0).min(self.y.1), text.to_owned(), style));
+    }
+
+    pub fn render(self, buffer: &mut Buffer) {
+        let cells: Vec<(f64, f64)> = self.symbols.iter().map(|&(x, y, ..)| self.to_dots((x, y))).collect();
+        self.dots.render(buffer);
+        for ((x, y), (_, _, text, style)) in cells.into_iter().zip(self.symbols) {
+            put(buffer, self.inside, x.round() as i32 / 2, y.round() as i32 / 4, &text, style);
+        }
+    }
+
+    fn to_dots(&self, (x, y): (f64, f64)) -> (f64, f64) {
+        (
+            (x - self.x.0) / (self.x.1 - self.x.0) * f64::from(self.dots.width - 1),
+            (self.y.1 - y) / (self.y.1 - self.y.0) * f64::from(self.dots.height - 1),
+        )
+    }
+}

@@ -1,0 +1,281 @@
+//! Seismograms, with the marks on them.
+
+use std::ops::Range;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::dots::Dots;
+use super::panel::put;
+use crate::console::language::tr;
+use crate::console::theme::Theme;
+use crate::model::{Phase, Span, Time, Trace, Wave};
+
+/// From this many dot columns a sample on, each sample is drawn as a point on the line.
+const COLUMNS_FOR_SAMPLE_POINTS: f64 = 5.0;
+
+/// A channel ready to be drawn: its runs of samples, with gaps between them.
+#[derive(Clone, Debug, Default)]
+pub struct Curve {
+    pub pieces: Vec<Trace>,
+    pub clipped: Vec<Span>,
+}
+
+impl Curve {
+    /// The sample nearest to a time, with its own time.
+    pub fn sample_at(&self, time: Time) -> Option<(Time, f64)> {
+        self.pieces.iter().find_map(|piece| {
+            let position = piece.position_of(time).round();
+            let value = piece.samples.get(position as usize).filter(|_| position >= 0.0)?;
+            Some((piece.time_of(position as usize), *value))
+        })
+    }
+
+    /// The longest run of samples within a span.
+    pub fn longest_within(&self, span: Span) -> Option<Trace> {
+        self.pieces.iter().filter_map(|piece| piece.cut(span)).max_by_key(|piece| piece.samples.len())
+    }
+
+    /// The least and greatest value in each of `count` columns, so that no spike is lost.
+    ///
+    /// The values at a column's edges count too, which joins it to its neighbours.
+    pub fn columns(&self, span: Span, count: i32) -> Columns {
+        let mut ranges: Vec<Option<(f64, f64)>> = vec![None; count.max(0) as usize];
+        for piece in self.pieces.iter().filter(|piece| !piece.samples.is_empty() && piece.span().overlaps(span)) {
+            let (start, step) = (piece.position_of(span.start), span.seconds() * piece.rate_hz / f64::from(count));
+            let last = (piece.samples.len() - 1) as f64;
+            let between = |position: f64| {
+                let (before, after) =
+                    (piece.samples[position.floor() as usize], piece.samples[position.ceil() as usize]);
+                before + (after - before) * position.fract()
+            };
+            for (index, range) in ranges.iter_mut().enumerate() {
+                let left = start + step * index as f64;
+                let (left, right) = (left.max(0.0), (left + step).min(last));
+                if left <= right {
+                    let inner = piece.samples.get(left.ceil() as usize..=right.floor() as usize).unwrap_or_default();
+                    let (a, b) = (between(left), between(right));
+                    let edges =
+                        range.map_or((a.min(b), a.max(b)), |(low, high)| (low.min(a).min(b), high.max(a).max(b)));
+                    *range = Some(extremes(inner, edges));
+                }
+            }
+        }
+        Columns { span, ranges }
+    }
+
+    /// Draws the curve in some rows of the canvas. Clipped stretches stand out, and samples when they are few.
+    pub fn draw(
+        &self,
+        dots: &mut Dots,
+        rows: Range<i32>,
+        columns: &Columns,
+        scale: Scale,
+        style: Style,
+        theme: &Theme,
+    ) {
+        let span = columns.span;
+        let x_of = |time: Time, width: i32| {
+            (time.seconds_since(span.start) / span.seconds() * f64::from(width)).floor() as i32
+        };
+        let clipped: Vec<Range<i32>> = self
+            .clipped
+            .iter()
+            .map(|run| x_of(run.start, dots.width)..x_of(run.end, dots.width).saturating_add(1))
+            .collect();
+        for (x, range) in (0..).zip(&columns.ranges) {
+            if let Some((low, high)) = range {
+                let style = if clipped.iter().any(|run| run.contains(&x)) { theme.warning } else { style };
+                dots.column(x, scale.row_of(*high, &rows), scale.row_of(*low, &rows), style);
+            }
+        }
+        for piece in &self.pieces {
+            if f64::from(dots.width) / (span.seconds() * piece.rate_hz) >= COLUMNS_FOR_SAMPLE_POINTS {
+                for index in piece.indices(span) {
+                    let (x, y) = (x_of(piece.time_of(index), dots.width), scale.row_of(piece.samples[index], &rows));
+                    dots.column(x, (y - 1).max(rows.start), (y + 1).min(rows.end - 1), theme.accent);
+                }
+            }
+        }
+    }
+
+    /// Draws the curve across an area, scaled to fit, and names its gaps.
+    pub fn render(&self, buffer: &mut Buffer, area: Rect, span: Span, gain: f64, style: Style, theme: &Theme) {
+        let mut dots = Dots::new(area);
+        let columns = self.columns(span, dots.width);
+        let rows = 0..dots.height;
+        self.draw(&mut dots, rows, &columns, columns.scale().magnified(gain), style, theme);
+        dots.render(buffer);
+        self.name_gaps(buffer, area, span, theme);
+    }
+
+    /// A gap must not look like quiet ground, nor like the end of what was loaded.
+    pub fn name_gaps(&self, buffer: &mut Buffer, area: Rect, span: Span, theme: &Theme) {
+        for pair in self.pieces.windows(2) {
+            if let Some(gap) = Span::new(pair[0].span().end, pair[1].start).intersection(span) {
+                let (from, to) = (cell_of(gap.start, span, area), cell_of(gap.end, span, area));
+                let (width, word) = ((to - from).max(1) as usize, tr!("gap"));
+                let text = format!("{:╌^width$}", if width >= word.width() + 2 { word } else { "" });
+                put(buffer, area, from, i32::from(area.height / 2), &text, theme.warning);
+            }
+        }
+    }
+}
+
+/// Four running extremes at once, which the compiler turns into vector instructions.
+fn extremes(samples: &[f64], start: (f64, f64)) -> (f64, f64) {
+    let (mut lows, mut highs) = ([start.0; 4], [start.1; 4]);
+    let (fours, rest) = samples.as_chunks::<4>();
+    for four in fours {
+        for lane in 0..4 {
+            lows[lane] = if four[lane] < lows[lane] { four[lane] } else { lows[lane] };
+            highs[lane] = if four[lane] > highs[lane] { four[lane] } else { highs[lane] };
+        }
+    }
+    (
+        lows.iter().chain(rest).copied().fold(start.0, f64::min),
+        highs.iter().chain(rest).copied().fold(start.1, f64::max),
+    )
+}
+
+pub struct Columns {
+    span: Span,
+    pub ranges: Vec<Option<(f64, f64)>>,
+}
+
+impl Columns {
+    /// The same columns, empty outside a span.
+    pub fn within(&self, part: Span) -> Columns {
+        let step_s = self.span.seconds() / self.ranges.len() as f64;
+        let is_inside = |index: usize| {
+            Span::around(self.span.start.plus_seconds(index as f64 * step_s), 0.0, step_s).overlaps(part)
+        };
+        let ranges = self.ranges.iter().enumerate().map(|(index, range)| range.filter(|_| is_inside(index)));
+        Columns { span: self.span, ranges: ranges.collect() }
+    }
+
+    /// Centred on the resting level, and reaching the farthest value.
+    pub fn scale(&self) -> Scale {
+        let mut middles: Vec<f64> = self.ranges.iter().flatten().map(|(low, high)| (low + high) / 2.0).collect();
+        let centre = match middles.len() {
+            0 => 0.0,
+            count => *middles.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+        };
+        let reach =
+            self.ranges.iter().flatten().map(|(low, high)| (centre - low).max(high - centre)).fold(0.0, f64::max);
+        Scale { centre, reach }
+    }
+}
+
+/// The value in the middle of a band, and how far from it the band's edges are.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    pub centre: f64,
+    pub reach: f64,
+}
+
+impl Scale {
+    pub fn magnified(self, gain: f64) -> Scale {
+        Scale { reach: self.reach / gain, ..self }
+    }
+
+    /// The middle lies on a dot, so that quiet ground is a thin line.
+    pub fn row_of(self, value: f64, rows: &Range<i32>) -> i32 {
+        let height = rows.end - rows.start;
+        let offset = (value - self.centre) / self.reach.max(f64::MIN_POSITIVE) * (f64::from(height) - 0.9) / 2.0;
+        rows.start + ((f64::from(height / 2) - offset).round() as i32).min(height - 1).max(0)
+    }
+}
+
+/// The column of an area, perhaps outside it, in which a time falls.
+pub fn cell_of(time: Time, span: Span, area: Rect) -> i32 {
+    (time.seconds_since(span.start) / span.seconds() * f64::from(area.width)).floor().clamp(-1e6, 1e6) as i32
+}
+
+/// The time in the middle of a column of the screen.
+pub fn time_at(x: u16, span: Span, area: Rect) -> Time {
+    span.start.plus_seconds((f64::from(x) - f64::from(area.x) + 0.5) / f64::from(area.width.max(1)) * span.seconds())
+}
+
+/// Later kinds are drawn over earlier ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum MarkKind {
+    Predicted,
+    Unused,
+    Automatic,
+    Manual,
+}
+
+/// A pick or a predicted phase. The kinds differ in shape, and the waves in colour.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    pub time: Time,
+    pub phase: Phase,
+    pub kind: MarkKind,
+}
+
+impl Mark {
+    pub fn style(&self, theme: &Theme) -> Style {
+        match (self.kind, self.phase.wave()) {
+            (MarkKind::Predicted | MarkKind::Unused, _) => theme.faint,
+            (_, Some(Wave::S)) => theme.s_wave.bold(),
+            _ => theme.p_wave.bold(),
+        }
+    }
+
+    /// The phase and a sign that points at the onset, which follows it.
+    pub fn flag(&self) -> String {
+        match self.kind {
+            MarkKind::Manual => format!("{}▶", self.phase),
+            MarkKind::Automatic => format!("{}▷", self.phase),
+            MarkKind::Unused => format!("{}×", self.phase),
+            MarkKind::Predicted => format!("{}┊", self.phase.name().to_lowercase()),
+        }
+    }
+
+    /// Draws the flag in the top line of an area. It ends before the onset's cell, so as not to hide it.
+    pub fn draw_flag(&self, buffer: &mut Buffer, area: Rect, span: Span, theme: &Theme) {
+        let flag = self.flag();
+        if span.contains(self.time) {
+            put(buffer, area, cell_of(self.time, span, area) - flag.width() as i32, 0, &flag, self.style(theme));
+        }
+    }
+
+    /// Draws a vertical line wherever the trace is not: solid, dashed or dotted by kind.
+    pub fn draw_line(&self, dots: &mut Dots, span: Span, theme: &Theme) {
+        let is_inked = |y: &i32| match self.kind {
+            MarkKind::Manual => true,
+            MarkKind::Automatic => y % 4 < 3,
+            MarkKind::Unused => y % 4 < 2,
+            MarkKind::Predicted => y % 4 == 0,
+        };
+        if span.contains(self.time) {
+            let x = (self.time.seconds_since(span.start) / span.seconds() * f64::from(dots.width)) as i32;
+            let free: Vec<i32> = (0..dots.height).filter(is_inked).filter(|&y| dots.is_free(x, y)).collect();
+            free.into_iter().for_each(|y| dots.set(x, y, self.style(theme)));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn no_spike_is_lost_at_any_zoom() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..200 {
+            let mut samples = vec![0.0; random.random_range(2..20_000)];
+            let spike = random.random_range(0..samples.len());
+            samples[spike] = -7.0;
+            let trace = Trace { stream: Default::default(), start: Time::default(), rate_hz: 100.0, samples };
+            let span = trace.span();
+            let columns = Curve { pieces: vec![trace], clipped: Vec::new() }.columns(span, random.random_range(1..400));
+            assert!(columns.ranges.iter().flatten().any(|(low, _)| *low == -7.0));
+        }
+    }
+}
