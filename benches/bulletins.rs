@@ -1,1 +1,105 @@
-fn main() {}
+//! QuakeML import and export against ObsPy, and how they grow from 10,000 to 100,000 invented events.
+
+mod measure;
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::Command;
+
+use abalo::internals::format::events::{self, EventFormat};
+use abalo::internals::model::{Arrival, Event, Hypocentre, Id, Magnitude, Origin, Phase, Pick, Point, Time};
+use measure::Run;
+
+const BATCH: usize = 500;
+
+fn main() {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    against_obspy(folder.path(), 1_000, 12);
+    let [small, large] = [10_000, 100_000].map(|count| import_and_export(folder.path(), count, 4));
+    for (index, step) in ["import", "export"].into_iter().enumerate() {
+        let (small, large) = (&small[index], &large[index]);
+        println!("{step}, 10,000 events of 4 picks: {small}\n{step}, 100,000 events: {large}");
+        let (time, memory) = (large.cpu_s / small.cpu_s, large.peak_mb / small.peak_mb);
+        println!("  ten times the events take {time:.1} times the CPU and {memory:.1} times the memory (linear is 10)");
+    }
+}
+
+fn against_obspy(folder: &Path, count: usize, picks: usize) {
+    let ours = import_and_export(folder, count, picks);
+    let python = std::env::var("ABALO_TEST_PYTHON").expect("ABALO_TEST_PYTHON names a Python with ObsPy");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/quakeml_obspy.py");
+    let peer = measure::run(Command::new(python).args([script, "in.xml", "peer.xml"]).current_dir(folder));
+    let seconds = peer.output.split_whitespace().map(|number| number.parse::<f64>().expect("seconds"));
+    println!("{count} events of {picks} picks; abalo's figures include its start and its catalog");
+    for ((step, ours), peer_s) in ["import", "export"].into_iter().zip(ours).zip(seconds) {
+        let ratio = peer_s / ours.cpu_s;
+        println!("  {step}: {:.3} s CPU, ObsPy {peer_s:.2} s: {ratio:.0} times as fast (target 20)", ours.cpu_s);
+    }
+}
+
+fn import_and_export(folder: &Path, count: usize, picks: usize) -> [Run; 2] {
+    write_quakeml(&folder.join("in.xml"), count, picks);
+    let catalog = format!("{count}.db");
+    [&["import", "in.xml"][..], &["export", "--all", "--output", "out.xml"]].map(|arguments| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_abalo"));
+        measure::run(command.args(arguments).args(["--catalog", &catalog]).current_dir(folder))
+    })
+}
+
+/// In batches, since a child's peak memory starts from its parent's.
+fn write_quakeml(path: &Path, count: usize, picks: usize) {
+    let mut file = BufWriter::new(File::create(path).expect("a scratch file"));
+    for first in (0..count).step_by(BATCH) {
+        let batch: Vec<Event> = (first..first + BATCH).map(|number| event(number, picks)).collect();
+        let mut bytes = Vec::new();
+        events::write(&batch, EventFormat::Quakeml, &mut bytes).expect("memory takes it");
+        let text = String::from_utf8(bytes).expect("QuakeML is text");
+        let start = if first == 0 { 0 } else { text.find("<event ").expect("an event") };
+        let end = if first + BATCH == count { text.len() } else { text.rfind("</eventParameters>").expect("an end") };
+        file.write_all(&text.as_bytes()[start..end]).expect("room on the disk");
+    }
+    file.flush().expect("room on the disk");
+}
+
+fn event(number: usize, picks: usize) -> Event {
+    let spread = |factor: f64| (number as f64 * factor).fract();
+    let time =
+        Time::from_nanos(1_600_000_000_000_000_000).plus_seconds(number as f64 * 900.0 + spread(0.618)).rounded(3);
+    let pick = |index: usize| {
+        let stream = format!("XX.ST{index:02}..HHZ").parse().expect("a stream");
+        Pick { uncertainty_s: Some(0.05), ..Pick::new(stream, Phase::P, time.plus_seconds(5.0 + 3.0 * index as f64)) }
+    };
+    let picks: Vec<Pick> = (0..picks).map(pick).collect();
+    let arrival = |pick: &Pick| Arrival {
+        pick: pick.id.clone(),
+        phase: pick.phase,
+        used: true,
+        weight: 1.0,
+        residual_s: Some(spread(0.271) - 0.5),
+        distance_km: Some(6.0 * pick.time.seconds_since(time)),
+        azimuth_deg: Some(360.0 * spread(0.314)),
+        ..Arrival::default()
+    };
+    let point = Point::new(-25.0 + 10.0 * spread(0.414), -50.0 + 10.0 * spread(0.732));
+    let origin = Origin {
+        id: Id::derive("origin", number),
+        hypocentre: Hypocentre { time, point, depth_km: 10.0 * spread(0.236) },
+        arrivals: picks.iter().map(arrival).collect(),
+        ..Origin::default()
+    };
+    let magnitude = Magnitude {
+        id: Id::derive("magnitude", number),
+        kind: "ML".into(),
+        value: 4.0 * spread(0.577),
+        ..Magnitude::default()
+    };
+    Event {
+        id: Id::derive("event", number),
+        preferred_magnitude: Some(magnitude.id.clone()),
+        magnitudes: vec![magnitude],
+        origins: vec![origin],
+        picks,
+        ..Event::default()
+    }
+}

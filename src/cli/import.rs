@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use walkdir::WalkDir;
 
-use crate::catalog::Tally;
+use crate::catalog::{Catalog, Tally};
 use crate::cli::{Shared, messages};
 use crate::feed::Source;
 use crate::format::events::{self, counted};
 use crate::format::file;
 use crate::model::{Event, Problem};
 use crate::pipeline::bulletin;
+use crate::workspace::Workspace;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
@@ -33,30 +34,49 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     // Everything is read and checked first, so that a wrong argument leaves the catalog as it was.
     let mut batches = Vec::new();
     for path in &arguments.files {
-        let Batch { name, events } = read(path, shared)?;
-        let (located, others): (Vec<Event>, Vec<Event>) =
-            events.into_iter().partition(|event| !event.origins.is_empty());
-        if !located.is_empty() || others.is_empty() {
-            batches.push(Batch { name: name.clone(), events: located });
-        }
-        batches.extend((!others.is_empty()).then_some(Batch { name, events: others }));
-    }
-    if !arguments.waveforms.is_empty()
-        || !shared.inventory.is_empty()
-        || shared.model.is_some()
-        || shared.config.is_some()
-    {
-        shared.workspace(&arguments.waveforms)?;
+        batches.extend(read(path, shared)?.split());
     }
     // A table of picks joins its events, so those go in first.
-    batches.sort_by_key(|batch| batch.events.iter().all(|event| event.origins.is_empty()));
+    batches.sort_by_key(Batch::has_only_picks);
+    let has_choices = !arguments.waveforms.is_empty() || !shared.inventory.is_empty() || shared.model.is_some();
+    let needs_workspace = has_choices || batches.iter().any(Batch::has_only_picks);
+    let workspace = needs_workspace.then(|| shared.workspace(&arguments.waveforms)).transpose()?;
+    let with_stations = workspace.as_ref().filter(|workspace| !workspace.inventory.is_empty());
+    // Faulty settings must not be remembered.
+    shared.choices(&[]).settings(&shared.remembered()?)?;
     let mut catalog = shared.remember(&arguments.waveforms)?;
-    for Batch { name, events } in batches {
-        let read = counted(events.len(), "event");
-        let Tally { added, updated, unchanged } = messages::warned(bulletin::import(&mut catalog, events, &name)?);
-        messages::say(format_args!("{name}: {read}: {added} added, {updated} updated, {unchanged} already there"));
+    batches.into_iter().try_for_each(|batch| batch.store(&mut catalog, with_stations))
+}
+
+impl Batch {
+    fn has_only_picks(&self) -> bool {
+        self.events.iter().any(|event| event.origins.is_empty() && !event.picks.is_empty())
     }
-    Ok(())
+
+    /// The events with an origin apart from the others, if it has both.
+    fn split(self) -> Vec<Batch> {
+        let (located, others): (Vec<Event>, Vec<Event>) =
+            self.events.into_iter().partition(|event| !event.origins.is_empty());
+        let mut parts = vec![located, others];
+        parts.retain(|events| !events.is_empty());
+        parts.resize_with(parts.len().max(1), Vec::new);
+        parts.into_iter().map(|events| Batch { name: self.name.clone(), events }).collect()
+    }
+
+    fn store(mut self, catalog: &mut Catalog, with_stations: Option<&Workspace>) -> Result<()> {
+        let needs_stations = self.has_only_picks() && with_stations.is_none();
+        if let Some(workspace) = with_stations {
+            messages::warn(&bulletin::locate_new(catalog, &mut self.events, &workspace.locator(), &self.name)?);
+        }
+        let (name, read) = (&self.name, self.events.len());
+        let Tally { added, updated, unchanged } = messages::warned(bulletin::import(catalog, self.events, name)?);
+        let events = counted(read, "event");
+        messages::say(format_args!("{name}: {events}: {added} added, {updated} updated, {unchanged} already there"));
+        if needs_stations && added + updated + unchanged < read {
+            messages::say("picks without an origin are located on import if you name their stations with --inventory");
+        }
+        Ok(())
+    }
 }
 
 fn read(path: &Path, shared: &Shared) -> Result<Batch> {

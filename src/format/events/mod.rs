@@ -9,6 +9,8 @@ mod markup;
 mod prose;
 mod report;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod text;
 mod words;
 
@@ -163,7 +165,8 @@ pub fn read_picks(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outco
 
 /// The problems name what the format could not hold.
 pub fn write(events: &[Event], format: EventFormat, output: &mut dyn Write) -> Result<Outcome<()>> {
-    let mut report = Report::new("the format has no room for everything");
+    let name = clap::ValueEnum::to_possible_value(&format).unwrap_or_default();
+    let mut report = Report::new(format_args!("the {} format", name.get_name()));
     match format {
         EventFormat::Quakeml => return markup::quakeml::write(events, output),
         EventFormat::Scml => return markup::scml::write(events, output),

@@ -203,6 +203,7 @@ pub fn reading(reading: Reading) -> [String; 9] {
         match arrival {
             Some(arrival) if arrival.used && arrival.outlier => "outlier".to_owned(),
             Some(arrival) if arrival.used => decimal(arrival.weight, 2),
+            None if reading.phase().wave().is_none() => String::new(),
             _ => "unused".to_owned(),
         },
         format!("{}{polarity}", if pick.mode == Mode::Manual { "manual" } else { "auto" }),

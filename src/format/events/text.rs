@@ -25,7 +25,7 @@ pub fn write(events: &[Event], output: &mut dyn Write) -> Result<()> {
 }
 
 fn write_details(event: &Event, origin: &Origin, output: &mut dyn Write) -> Result<()> {
-    let parts = [origin.hypocentre.time.readable(0), prose::short_magnitude(event), event.region.clone()];
+    let parts = [origin.hypocentre.time.readable(1), prose::short_magnitude(event), event.region.clone()];
     let heading = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<String>>().join("   ");
     writeln!(output, "\n\n{}\n{}", printable(&heading), "=".repeat(RULE_COLUMNS))?;
     for (name, text) in prose::facts(event, origin) {

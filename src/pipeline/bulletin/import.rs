@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 
+use crate::analysis::locate::{Constraints, Locator, Observation};
 use crate::catalog::{Catalog, Selection, Tally};
 use crate::earth::regions;
 use crate::format::events::counted;
@@ -53,12 +54,29 @@ pub fn import(catalog: &mut Catalog, events: Vec<Event>, from: &str) -> Result<O
     Ok(Outcome { value: catalog.import(&batch, from)?, problems })
 }
 
+/// Gives an origin to each event that has only picks and is of no stored event.
+pub fn locate_new(catalog: &Catalog, events: &mut [Event], locator: &Locator, from: &str) -> Result<Vec<Problem>> {
+    let mut problems = Vec::new();
+    for event in events.iter_mut().filter(|event| event.origins.is_empty() && !event.picks.is_empty()) {
+        if located_namesake(catalog, event)?.is_some() {
+            continue;
+        }
+        let onsets = event.picks.iter().filter(|pick| pick.phase.wave().is_some());
+        match locator.locate(&onsets.map(Observation::of).collect::<Vec<Observation>>(), &Constraints::default()) {
+            Ok(origin) => event.adopt_origin(origin),
+            Err(error) => {
+                problems.push(Problem::new(format_args!("{from} event {}", event.id), format_args!("{error:#}")))
+            }
+        }
+    }
+    Ok(problems)
+}
+
 fn remarks(renamed: usize, unlocated: usize) -> impl Iterator<Item = String> {
     let renamed = (renamed > 0).then(|| {
         format!("identifiers that other events already have got the origin time added ({})", counted(renamed, "event"))
     });
-    let unlocated = (unlocated > 0)
-        .then(|| format!("left out: events without an origin ({unlocated}); `abalo locate` finds origins for picks"));
+    let unlocated = (unlocated > 0).then(|| format!("left out: events without an origin ({unlocated})"));
     renamed.into_iter().chain(unlocated)
 }
 

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-pub use import::import;
+pub use import::{import, locate_new};
 pub use waveforms::write_waveforms;
 
 use crate::format::events::{self, EventFormat, html};

@@ -33,7 +33,7 @@ pub fn section(event: &Event, workspace: &Workspace, problems: &mut Vec<Problem>
     let distance = |row: &SectionRow| row.distance_km.unwrap_or(f64::INFINITY);
     rows.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
     rows.truncate(MOST_ROWS);
-    let (span, band_hz) = view(origin, &rows, &readings);
+    let (span, band_hz) = view(origin, event.magnitude().map(|magnitude| magnitude.value), &rows, &readings);
     let windows: Vec<(StreamId, Span)> = rows.iter().map(|row| (row.stream, span.padded(SETTLING_S, 0.0))).collect();
     for trace in workspace.waveforms.read_many(&windows).collect_into(problems) {
         if let Some(row) = rows.iter_mut().find(|row| row.stream == trace.stream) {
@@ -72,8 +72,8 @@ fn rank(stream: &StreamId, reading: Option<&Reading>) -> (bool, bool, bool, usiz
     (!is_picked, stream.component() != Some('Z'), letters.next() == Some('N'), band)
 }
 
-/// The span and the band that suit the farthest station shown.
-fn view(origin: &Origin, rows: &[SectionRow], readings: &[Reading]) -> (Span, (f64, f64)) {
+/// The span and the band that suit the farthest station shown. Tiny events stand out only at high frequencies.
+fn view(origin: &Origin, magnitude: Option<f64>, rows: &[SectionRow], readings: &[Reading]) -> (Span, (f64, f64)) {
     let time = origin.hypocentre.time;
     let reach_km = rows.iter().filter_map(|row| row.distance_km).reduce(f64::max);
     let shown =
@@ -82,6 +82,7 @@ fn view(origin: &Origin, rows: &[SectionRow], readings: &[Reading]) -> (Span, (f
     let slowest_s = reach_km.map_or(2.0 * last_pick_s, |km| km.hypot(origin.hypocentre.depth_km) / SLOWEST_KM_PER_S);
     let length_s = (slowest_s.max(1.15 * last_pick_s) + 4.0).min(LONGEST_SECTION_S);
     let band_hz = match slowest_s * SLOWEST_KM_PER_S {
+        km if km < 80.0 && magnitude.is_some_and(|magnitude| magnitude < 2.0) => (8.0, 35.0),
         km if km < 80.0 => (3.0, 25.0),
         km if km < 1500.0 => (2.0, 10.0),
         _ => (0.7, 2.0),

@@ -128,7 +128,7 @@ fn write_article(
         output,
         "<article id=\"event-{number}\"><div class=\"lead\">\n<h2><span>{}</span><span class=\"size\">{}</span>\
          <span class=\"place\">{}</span>{}</h2>\n<div class=\"top\"><dl>",
-        origin.hypocentre.time.readable(0),
+        origin.hypocentre.time.readable(1),
         Escaped(prose::short_magnitude(event)),
         Escaped(&event.region),
         badge(event.label)

@@ -39,7 +39,7 @@ fn event(parser: &mut Parser, element: &Element) -> Event {
 }
 
 pub fn write(events: &[Event], output: &mut dyn Write) -> Result<Outcome<()>> {
-    let mut renderer = Renderer { dialect: Dialect::Quakeml, report: Report::new("QuakeML") };
+    let mut renderer = Renderer { dialect: Dialect::Quakeml, report: Report::new("the quakeml format") };
     let mut xml = Writer::new(output);
     xml.element("q:quakeml", &[("xmlns", &BODY_NAMESPACE), ("xmlns:q", &ROOT_NAMESPACE)], |xml| {
         xml.element("eventParameters", &[("publicID", &"smi:abalo/bulletin")], |xml| {

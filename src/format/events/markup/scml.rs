@@ -176,7 +176,7 @@ fn adopt_by_time(headings: &mut [Heading], picks: Vec<Pick>) -> Vec<Pick> {
 }
 
 pub fn write(events: &[Event], output: &mut dyn Write) -> Result<Outcome<()>> {
-    let mut renderer = Renderer { dialect: Dialect::Scml, report: Report::new("SCML") };
+    let mut renderer = Renderer { dialect: Dialect::Scml, report: Report::new("the scml format") };
     let mut written = HashSet::new();
     let mut xml = Writer::new(output);
     xml.element("seiscomp", &[("xmlns", &WRITTEN_NAMESPACE), ("version", &WRITTEN_VERSION)], |xml| {

@@ -44,10 +44,11 @@ pub fn read(text: &str, name: &str) -> Outcome<Vec<Event>> {
         let time = |line: &Line| time(*line, 17..=20, &report).ok();
         blocks = only.chunk_by(|a, b| time(a) == time(b)).collect();
     }
+    let file_stamp = stamp_of_file(name).filter(|_| blocks.len() == 1);
     let mut repeats = HashMap::new();
     let mut events = Vec::new();
     for block in blocks {
-        let event = event(block, &mut repeats, &mut report);
+        let event = event(block, file_stamp.as_deref(), &mut repeats, &mut report);
         report.dropped(usize::from(event.is_err()), "events that could not be read");
         events.extend(report.keep(event));
     }
@@ -59,7 +60,12 @@ fn time(line: Line, seconds: columns::Columns, report: &Report) -> Result<Time, 
     Ok(midnight.plus_seconds(line.clock([12..=13, 14..=15, seconds], report)?))
 }
 
-fn event(block: &[Line], repeats: &mut HashMap<Id, usize>, report: &mut Report) -> Result<Event, Problem> {
+fn event(
+    block: &[Line],
+    file_stamp: Option<&str>,
+    repeats: &mut HashMap<Id, usize>,
+    report: &mut Report,
+) -> Result<Event, Problem> {
     let (heading, rest) = (block[0], &block[1..]);
     let of_kind = |wanted: char| rest.iter().copied().filter(move |line| kind(*line) == wanted);
     let time = time(heading, 17..=20, report)?;
@@ -76,7 +82,7 @@ fn event(block: &[Line], repeats: &mut HashMap<Id, usize>, report: &mut Report) 
     let hypocentre = prime.as_ref().map_or(Hypocentre { time, ..Hypocentre::default() }, |origin| origin.hypocentre);
     event.id = comments
         .id()
-        .or_else(|| registered_id(block, repeats))
+        .or_else(|| registered_id(block, file_stamp, repeats))
         .unwrap_or_else(|| identity::event_id(&hypocentre, repeats));
     let arrivals = readings::read(&mut event, rest.iter().map(|line| (kind(*line), *line)), time, report);
     let prime_id = identity::origin_id(&event.id, &hypocentre);
@@ -95,12 +101,18 @@ fn event(block: &[Line], repeats: &mut HashMap<Id, usize>, report: &mut Report) 
     Ok(event)
 }
 
-/// SEISAN's identifier outlasts a relocation, but two events can share one; their waveform files then differ.
-fn registered_id(block: &[Line], repeats: &mut HashMap<Id, usize>) -> Option<Id> {
-    let first = |wanted: char| block.iter().find(|line| kind(**line) == wanted);
-    let stamp = first('I').map(|line| line.text(61..=74)).filter(|stamp| !stamp.is_empty())?;
-    let id = Id::derive("event", format_args!("{stamp} {}", first('6').map_or("", |line| line.text(2..=79))));
-    Some(identity::distinct(id, repeats))
+/// SEISAN's identifier, which outlasts a relocation. Where two S-files have the same one, their names differ.
+fn registered_id(block: &[Line], file_stamp: Option<&str>, repeats: &mut HashMap<Id, usize>) -> Option<Id> {
+    let written = block.iter().find(|line| kind(**line) == 'I').map(|line| line.text(61..=74));
+    let stamp = file_stamp.or(written).filter(|stamp| stamp.len() == 14)?;
+    Some(identity::distinct(Id::new(stamp), repeats))
+}
+
+/// `20130901041115` for an S-file named `01-0411-15L.S201309`.
+fn stamp_of_file(name: &str) -> Option<String> {
+    let (start, month) = name.rsplit('/').next()?.split_once(".S")?;
+    let stamp = format!("{month}{}", start.strip_suffix(['L', 'R', 'D'])?.replace('-', ""));
+    stamp.bytes().all(|byte| byte.is_ascii_digit()).then_some(stamp)
 }
 
 /// `None` for a line without a location.
@@ -194,7 +206,7 @@ fn comments<'a>(event: &mut Event, lines: impl Iterator<Item = Line<'a>>, report
             Some(place) => place.trim().clone_into(&mut event.region),
             None if text.starts_with("OLDACT:") => report.dropped(1, "lines of SEISAN's log"),
             None if text.starts_with("SPEC ") => report.dropped(1, "lines of spectral fits"),
-            None => comments.add(text),
+            None => comments.add(&text.split_whitespace().collect::<Vec<&str>>().join(" ")),
         }
     }
     comments
