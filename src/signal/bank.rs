@@ -1,9 +1,9 @@
 //! The energy of a channel in several bands, frame by frame.
 
-use multiversion::multiversion;
+use std::array::from_fn;
 
 use super::filter::design;
-use super::lanes::{self, LANES, each};
+use super::lanes::{self, Aligned, Kernel, LANES, Row, TILE, Vector, each};
 
 pub const BANDS: usize = 4;
 
@@ -49,43 +49,103 @@ impl Bank {
 
 /// Does every job, with vector instructions across the channels.
 pub fn measure_together(mut jobs: Vec<BankJob<'_>>) {
-    lanes::schedule(&mut jobs, |job| job.bank.frame, |job| job.input.len() / job.bank.frame, run_lanes);
+    lanes::schedule(
+        &mut jobs,
+        |job| job.bank.frame,
+        |job| job.input.len() / job.bank.frame,
+        |jobs, frames| lanes::dispatch(Group { jobs, frames }),
+    );
 }
 
-#[multiversion(targets = "simd")]
-fn run_lanes(group: &mut [BankJob<'_>], frames: usize) {
-    let frame = group[0].bank.frame;
-    let channels: Vec<&[f64]> = group.iter().map(|job| job.input).collect();
-    let samples = lanes::lanes_of(&channels, frames * frame);
-    let bank = |lane: usize| &*group.get(lane).unwrap_or(&group[0]).bank;
-    let gather = |field: fn(&Bank) -> &[[f64; 4]; BANDS]| -> [[[f64; LANES]; 4]; BANDS] {
-        std::array::from_fn(|band| std::array::from_fn(|term| each(|lane| field(bank(lane))[band][term])))
-    };
-    let (a, mut y) = (gather(|bank| &bank.denominators), gather(|bank| &bank.outputs));
-    // A bank starts as if the first sample had always been there, so an offset does not make it ring.
-    let mut x: [[f64; LANES]; 4] =
-        std::array::from_fn(|age| each(|lane| bank(lane).inputs.map_or(samples[lane][0], |inputs| inputs[age])));
-    for start in (0..frames * frame).step_by(frame) {
-        let mut sums = [[0.0; LANES]; BANDS];
-        for index in start..start + frame {
-            let now: [f64; LANES] = each(|lane| samples[lane][index]);
-            let drive: [f64; LANES] = each(|i| (now[i] - x[1][i]) - (x[1][i] - x[3][i]) + TRICKLE);
-            x = [now, x[0], x[1], x[2]];
-            for band in 0..BANDS {
-                let (a, old) = (&a[band], y[band]);
-                let first: [f64; LANES] = each(|i| drive[i] - a[1][i] * old[1][i] - a[0][i] * old[0][i]);
-                let second: [f64; LANES] = each(|i| first[i] - a[3][i] * old[3][i] - a[2][i] * old[2][i]);
-                y[band] = [first, old[0], second, old[2]];
-                sums[band] = each(|i| sums[band][i] + second[i] * second[i]);
+/// Jobs with frames of one length, and the frames that they all have.
+struct Group<'a, 'job> {
+    jobs: &'a mut [BankJob<'job>],
+    frames: usize,
+}
+
+impl Kernel for Group<'_, '_> {
+    #[inline(always)]
+    fn run<V: Vector<LANES>>(self) {
+        let Group { jobs, frames } = self;
+        let frame = jobs[0].bank.frame;
+        let channels: Vec<&[f64]> = jobs.iter().map(|job| job.input).collect();
+        let (mut state, mut tile) = (Running::<V>::of(jobs), Aligned([[0.0; LANES]; TILE]));
+        let mut finished = Vec::with_capacity(TILE / frame + 1);
+        let (zero, mut left_in_frame) = (V::load([0.0; LANES]), frame);
+        let mut sums = [zero; BANDS];
+        for start in (0..frames * frame).step_by(TILE) {
+            let rows = &mut tile.0[..TILE.min(frames * frame - start)];
+            lanes::fill_rows::<V>(rows, &channels, start);
+            let mut rest = &*rows;
+            while let Some(part) = rest.split_off(..left_in_frame.min(rest.len())).filter(|part| !part.is_empty()) {
+                state.add_squares(part, &mut sums);
+                left_in_frame -= part.len();
+                if left_in_frame == 0 {
+                    finished.push(sums.map(V::store));
+                    (sums, left_in_frame) = ([zero; BANDS], frame);
+                }
             }
+            hand_out(&mut finished, jobs);
         }
-        for (lane, job) in group.iter_mut().enumerate().take(LANES) {
-            job.output.push(each(|band| sums[band][lane] * job.bank.scales[band]));
+        state.save(jobs);
+        for job in jobs {
+            job.input = &job.input[frames * frame..];
         }
     }
-    for (lane, job) in group.iter_mut().enumerate() {
-        job.bank.inputs = Some(x.map(|age| age[lane]));
-        job.bank.outputs = y.map(|band| band.map(|term| term[lane]));
-        job.input = &job.input[frames * frame..];
+}
+
+/// Not inlined, so that it is not turned into gather instructions.
+#[inline(never)]
+fn hand_out(sums: &mut Vec<[Row; BANDS]>, jobs: &mut [BankJob<'_>]) {
+    for (lane, job) in jobs.iter_mut().enumerate().take(LANES) {
+        let scales = job.bank.scales;
+        job.output.extend(sums.iter().map(|sums| each(|band| sums[band][lane] * scales[band])));
+    }
+    sums.clear();
+}
+
+/// The banks of a group, lane by lane.
+struct Running<V> {
+    denominators: [[V; 4]; BANDS],
+    inputs: [V; 4],
+    outputs: [[V; 4]; BANDS],
+}
+
+impl<V: Vector<LANES>> Running<V> {
+    #[inline(always)]
+    fn of(jobs: &[BankJob<'_>]) -> Running<V> {
+        let job = |lane: usize| &jobs[lane.min(jobs.len() - 1)];
+        // A bank starts as if the first sample had always been there, so an offset does not make it ring.
+        let input = |lane: usize, age: usize| job(lane).bank.inputs.map_or(job(lane).input[0], |inputs| inputs[age]);
+        Running {
+            denominators: from_fn(|band| from_fn(|k| V::load(each(|lane| job(lane).bank.denominators[band][k])))),
+            inputs: from_fn(|age| V::load(each(|lane| input(lane, age)))),
+            outputs: from_fn(|band| from_fn(|k| V::load(each(|lane| job(lane).bank.outputs[band][k])))),
+        }
+    }
+
+    #[inline(always)]
+    fn add_squares(&mut self, rows: &[Row], sums: &mut [V; BANDS]) {
+        let trickle = V::load([TRICKLE; LANES]);
+        for row in rows {
+            let (now, [x1, x2, x3, x4]) = (V::load(*row), self.inputs);
+            let drive = (now - x2) - (x2 - x4) + trickle;
+            self.inputs = [now, x1, x2, x3];
+            for ((sum, a), old) in sums.iter_mut().zip(&self.denominators).zip(&mut self.outputs) {
+                let first = drive - a[1] * old[1] - a[0] * old[0];
+                let second = first - a[3] * old[3] - a[2] * old[2];
+                *old = [first, old[0], second, old[2]];
+                *sum = *sum + second * second;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn save(self, jobs: &mut [BankJob<'_>]) {
+        let (inputs, outputs) = (self.inputs.map(V::store), self.outputs.map(|band| band.map(V::store)));
+        for (lane, job) in jobs.iter_mut().enumerate().take(LANES) {
+            job.bank.inputs = Some(inputs.map(|age| age[lane]));
+            job.bank.outputs = outputs.map(|band| band.map(|term| term[lane]));
+        }
     }
 }

@@ -128,7 +128,8 @@ impl Run {
 
 pub(super) fn to_pick(reading: &Reading, record: &Record, settings: &PickerSettings, inventory: &Inventory) -> Pick {
     let stream = record.streams[reading.component];
-    let time = record.time_of(reading.index).rounded(6);
+    // Record headers jitter by some microseconds, which must not show in a pick or its identifier.
+    let time = record.time_of(reading.index).rounded(if record.rate_hz <= 1000.0 { 3 } else { 4 });
     let channel = inventory.channel(&stream, time, Some(record.rate_hz));
     let dip_deg = channel.and_then(|channel| channel.dip_deg).or((stream.component() == Some('Z')).then_some(-90.0));
     let up = dip_deg.filter(|dip_deg| dip_deg.abs() > 60.0).map(|dip_deg| -dip_deg.signum());

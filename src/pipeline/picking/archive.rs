@@ -11,7 +11,7 @@ use crate::signal::LANES;
 use crate::workspace::Workspace;
 
 /// What is read at a time: little enough to stay in the processor's caches while it is worked on.
-pub(super) const SLICE_NANOS: i64 = 300 * NANOS_PER_SECOND;
+const SLICE_NANOS: i64 = 300 * NANOS_PER_SECOND;
 /// What is read at a time after the end, until the last picks are final.
 const TAIL_NANOS: i64 = 15 * NANOS_PER_SECOND;
 /// A better sensor is passed over if it has less than this share of the data that another has.

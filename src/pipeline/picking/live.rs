@@ -2,16 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::archive::SLICE_NANOS;
 use super::session::Session;
-use super::{PickBatch, WARM_UP_NANOS, block_at, history_start, streams_by_station};
+use super::{PickBatch, WARM_UP_NANOS, block_at};
 use crate::analysis::pick::{self, SensorPicker, picked_streams};
 use crate::model::{Span, StationId, StreamId, Time, Trace};
-use crate::pipeline::Progress;
 use crate::workspace::Workspace;
 
 /// A component that trails the others of its sensor by more than this is given up on.
-const LONGEST_WAIT_S: f64 = 60.0;
+pub const LONGEST_WAIT_S: f64 = 60.0;
 /// A stream that has sent nothing for this long no longer counts in the choice of a sensor.
 const SILENCE_S: f64 = 600.0;
 /// A station's first packets are kept this long, to start again from if they show more or better channels.
@@ -58,28 +56,6 @@ impl LivePicker {
     pub fn take(&mut self) -> PickBatch {
         let is_ready = |station: &&mut Station| station.has_news && !station.is_gathering(&self.workspace);
         work(self.stations.values_mut().filter(is_ready).collect())
-    }
-
-    /// Feeds what the workspace's waveforms hold from `history_start(from)` up to a time.
-    pub fn catch_up(&mut self, until: Time, progress: &Progress) -> PickBatch {
-        let missed = Span::new(history_start(self.from), until);
-        let coverage = self.workspace.waveforms.coverage().into_iter().filter_map(|span| span.intersection(missed));
-        let slices = coverage.flat_map(|span| {
-            let slice_from = move |start: Time| Span::new(start, start.plus_nanos(SLICE_NANOS)).intersection(span);
-            std::iter::successors(slice_from(span.start), move |slice| slice_from(slice.end))
-        });
-        let mut batches = Vec::new();
-        for slice in slices.take_while(|_| !progress.is_stopped()) {
-            for streams in streams_by_station(&self.workspace, slice).into_values() {
-                for stream in streams {
-                    let read = self.workspace.waveforms.read(&stream, slice);
-                    progress.report(read.problems);
-                    read.value.iter().for_each(|trace| self.push(trace));
-                }
-                batches.push(self.take());
-            }
-        }
-        PickBatch::merged(batches)
     }
 
     /// The last picks of a feed that has ended for good.

@@ -12,7 +12,7 @@ mod tests;
 use std::collections::BTreeMap;
 
 pub use archive::{blocks, pick_span, pick_spans};
-pub use live::LivePicker;
+pub use live::{LONGEST_WAIT_S, LivePicker};
 
 use crate::analysis::pick;
 use crate::model::{NANOS_PER_SECOND, Pick, Span, StationId, StreamId, Time, Trace, Wave};

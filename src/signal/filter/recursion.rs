@@ -1,7 +1,7 @@
 //! The recursions that detection spends its time in, each written once for one channel or a vector of them.
 
 use super::design::Section;
-use crate::signal::lanes::each;
+use crate::signal::lanes::{Vector, each};
 
 /// State that has decayed below this is cleared, since subnormal numbers are many times slower.
 const NEGLIGIBLE: f64 = 1e-200;
@@ -18,28 +18,26 @@ pub(super) struct Biquad {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mean {
     pub value: f64,
+    weight: f64,
     length: usize,
     seen: usize,
 }
 
 impl Mean {
     pub fn new(length: usize) -> Mean {
-        Mean { value: 0.0, length, seen: 0 }
+        Mean { value: 0.0, weight: 1.0, length, seen: 0 }
     }
 
     pub fn add(&mut self, value: f64) -> f64 {
         self.seen = (self.seen + 1).min(self.length);
-        self.value += (value - self.value) * self.weight();
+        self.weight = 1.0 / self.seen as f64;
+        self.value = self.value * (1.0 - self.weight) + value * self.weight;
         self.value
     }
 
     /// The values still to come before the weight is constant.
     pub fn unsettled(&self) -> usize {
         self.length - self.seen
-    }
-
-    fn weight(&self) -> f64 {
-        1.0 / self.seen as f64
     }
 }
 
@@ -55,71 +53,106 @@ fn cleared(value: f64) -> f64 {
 
 /// Runs the sections of each lane's cascade, which must be equally many, over the rows.
 #[inline(always)]
-pub(super) fn cascade<const N: usize>(lanes: &mut [&mut [Biquad]], rows: &mut [[f64; N]]) {
+pub(super) fn cascade<const N: usize, V: Vector<N>>(lanes: &mut [&mut [Biquad]], rows: &mut [[f64; N]]) {
     // Sections that share a loop hide each other's latency.
     let count = lanes[0].len();
     for first in (0..count - count % 2).step_by(2) {
-        sections::<N, 2>(lanes, first, rows);
+        let mut pair = [Running::<V>::of(lanes, first), Running::<V>::of(lanes, first + 1)];
+        for row in &mut *rows {
+            let between = pair[0].next(V::load(*row));
+            *row = pair[1].next(between).store();
+        }
+        pair[0].save(lanes, first);
+        pair[1].save(lanes, first + 1);
     }
     if count % 2 == 1 {
-        sections::<N, 1>(lanes, count - 1, rows);
+        let mut last = Running::<V>::of(lanes, count - 1);
+        for row in rows {
+            *row = last.next(V::load(*row)).store();
+        }
+        last.save(lanes, count - 1);
     }
 }
 
-#[inline(always)]
-fn sections<const N: usize, const K: usize>(lanes: &mut [&mut [Biquad]], first: usize, rows: &mut [[f64; N]]) {
-    let gather = |field: fn(&Biquad) -> f64| -> [[f64; N]; K] {
-        std::array::from_fn(|k| each(|lane| lanes.get(lane).map_or(0.0, |biquads| field(&biquads[first + k]))))
-    };
-    let (b0, b1, b2) = (gather(|q| q.section.b[0]), gather(|q| q.section.b[1]), gather(|q| q.section.b[2]));
-    let (a1, a2) = (gather(|q| q.section.a[0]), gather(|q| q.section.a[1]));
-    let (mut x1, mut x2) = (gather(|q| q.inputs[0]), gather(|q| q.inputs[1]));
-    let (mut y1, mut y2) = (gather(|q| q.outputs[0]), gather(|q| q.outputs[1]));
-    for row in rows {
-        let mut x = *row;
-        for k in 0..K {
-            let y = each(|i| {
-                b0[k][i] * x[i] + b1[k][i] * x1[k][i] + b2[k][i] * x2[k][i] - a2[k][i] * y2[k][i] - a1[k][i] * y1[k][i]
-            });
-            (x2[k], x1[k], y2[k], y1[k]) = (x1[k], x, y1[k], y);
-            x = y;
+/// One biquad of each lane, in registers.
+struct Running<V> {
+    b: [V; 3],
+    a: [V; 2],
+    inputs: [V; 2],
+    outputs: [V; 2],
+}
+
+impl<V> Running<V> {
+    #[inline(always)]
+    fn of<const N: usize>(lanes: &[&mut [Biquad]], index: usize) -> Running<V>
+    where
+        V: Vector<N>,
+    {
+        let mut fields = [[0.0; N]; 9];
+        for (lane, biquads) in lanes.iter().enumerate().take(N) {
+            let Biquad { section: Section { b, a }, inputs: x, outputs: y } = biquads[index];
+            for (field, value) in fields.iter_mut().zip([b[0], b[1], b[2], a[0], a[1], x[0], x[1], y[0], y[1]]) {
+                field[lane] = value;
+            }
         }
-        *row = x;
+        let [b0, b1, b2, a1, a2, x1, x2, y1, y2] = fields.map(V::load);
+        Running { b: [b0, b1, b2], a: [a1, a2], inputs: [x1, x2], outputs: [y1, y2] }
     }
-    for (lane, biquads) in lanes.iter_mut().enumerate() {
-        for (k, biquad) in biquads[first..first + K].iter_mut().enumerate() {
-            biquad.inputs = [x1[k][lane], x2[k][lane]];
-            biquad.outputs = [cleared(y1[k][lane]), cleared(y2[k][lane])];
+
+    #[inline(always)]
+    fn next<const N: usize>(&mut self, x: V) -> V
+    where
+        V: Vector<N>,
+    {
+        let Running { b, a, inputs: [x1, x2], outputs: [y1, y2] } = *self;
+        let y = b[0] * x + b[1] * x1 + b[2] * x2 - a[1] * y2 - a[0] * y1;
+        (self.inputs, self.outputs) = ([x, x1], [y, y1]);
+        y
+    }
+
+    #[inline(always)]
+    fn save<const N: usize>(&self, lanes: &mut [&mut [Biquad]], index: usize)
+    where
+        V: Vector<N>,
+    {
+        let ([x1, x2], [y1, y2]) = (self.inputs.map(V::store), self.outputs.map(V::store));
+        for (lane, biquads) in lanes.iter_mut().enumerate().take(N) {
+            biquads[index].inputs = [x1[lane], x2[lane]];
+            biquads[index].outputs = [cleared(y1[lane]), cleared(y2[lane])];
         }
     }
 }
 
 /// Subtracts each lane's mean, which must have settled.
 #[inline(always)]
-pub(super) fn remove_mean<const N: usize>(lanes: &mut [&mut Mean], rows: &mut [[f64; N]]) {
-    let weight: [f64; N] = each(|lane| lanes.get(lane).map_or(1.0, |mean| mean.weight()));
-    let mut mean: [f64; N] = each(|lane| lanes.get(lane).map_or(0.0, |mean| mean.value));
+pub(super) fn remove_mean<const N: usize, V: Vector<N>>(lanes: &mut [&mut Mean], rows: &mut [[f64; N]]) {
+    let weight = V::load(each(|lane| lanes.get(lane).map_or(1.0, |mean| mean.weight)));
+    let keep = V::load([1.0; N]) - weight;
+    let mut mean = V::load(each(|lane| lanes.get(lane).map_or(0.0, |mean| mean.value)));
     for row in rows {
-        mean = each(|i| mean[i] + (row[i] - mean[i]) * weight[i]);
-        *row = each(|i| row[i] - mean[i]);
+        let sample = V::load(*row);
+        mean = mean * keep + sample * weight;
+        *row = (sample - mean).store();
     }
-    for (lane, value) in lanes.iter_mut().zip(mean) {
+    for (lane, value) in lanes.iter_mut().zip(mean.store()) {
         lane.value = cleared(value);
     }
 }
 
 /// The ratio of each lane's short and long means, which must have settled. The long one follows the short one.
 #[inline(always)]
-pub(super) fn sta_lta<const N: usize>(lanes: &mut [&mut [Mean; 2]], rows: &mut [[f64; N]]) {
-    let gather = |field: fn(&[Mean; 2]) -> f64| -> [f64; N] { each(|lane| lanes.get(lane).map_or(1.0, |m| field(m))) };
-    let (short_weight, long_weight) = (gather(|means| means[0].weight()), gather(|means| means[1].weight()));
-    let (mut short, mut long) = (gather(|means| means[0].value), gather(|means| means[1].value));
+pub(super) fn sta_lta<const N: usize, V: Vector<N>>(lanes: &mut [&mut [Mean; 2]], rows: &mut [[f64; N]]) {
+    let weights = |which: usize| each(|lane| lanes.get(lane).map_or(1.0, |means| means[which].weight));
+    let values = |which: usize| each(|lane| lanes.get(lane).map_or(1.0, |means| means[which].value));
+    let (short_weight, long_weight) = (V::load(weights(0)), V::load(weights(1)));
+    let (short_keep, long_keep) = (V::load([1.0; N]) - short_weight, V::load([1.0; N]) - long_weight);
+    let (mut short, mut long, least) = (V::load(values(0)), V::load(values(1)), V::load([f64::MIN_POSITIVE; N]));
     for row in rows {
-        short = each(|i| short[i] + (row[i].abs() - short[i]) * short_weight[i]);
-        long = each(|i| long[i] + (short[i] - long[i]) * long_weight[i]);
-        *row = each(|i| ratio(short[i], long[i]));
+        short = short * short_keep + V::load(*row).abs() * short_weight;
+        long = long * long_keep + short * long_weight;
+        *row = (short / (long + least)).store();
     }
-    for (lane, means) in lanes.iter_mut().enumerate() {
-        (means[0].value, means[1].value) = (cleared(short[lane]), cleared(long[lane]));
+    for (means, (short, long)) in lanes.iter_mut().zip(short.store().into_iter().zip(long.store())) {
+        (means[0].value, means[1].value) = (cleared(short), cleared(long));
     }
 }

@@ -134,18 +134,18 @@ impl Stage {
     pub fn apply(&mut self, samples: &mut [f64]) {
         let (first, settled) = samples.split_at_mut(self.unsettled().min(samples.len()));
         match self {
-            Stage::Cascade(biquads) => recursion::cascade::<1>(&mut [biquads], settled.as_chunks_mut().0),
+            Stage::Cascade(biquads) => recursion::cascade::<1, f64>(&mut [biquads], settled.as_chunks_mut().0),
             Stage::MeanRemoval(mean) => {
                 for sample in first {
                     *sample -= mean.add(*sample);
                 }
-                recursion::remove_mean::<1>(&mut [mean], settled.as_chunks_mut().0);
+                recursion::remove_mean::<1, f64>(&mut [mean], settled.as_chunks_mut().0);
             }
             Stage::StaLta(means) => {
                 for sample in first {
                     *sample = sta_lta_step(means, *sample, false);
                 }
-                recursion::sta_lta::<1>(&mut [means], settled.as_chunks_mut().0);
+                recursion::sta_lta::<1, f64>(&mut [means], settled.as_chunks_mut().0);
             }
             Stage::Taper { length, seen, offset } => {
                 for sample in first {

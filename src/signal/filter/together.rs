@@ -1,10 +1,8 @@
 //! Filtering many channels at once, with vector instructions where their filters are alike.
 
-use multiversion::multiversion;
-
 use super::stage::Stage;
 use super::{Filter, recursion};
-use crate::signal::lanes::{self, LANES, TILE, each};
+use crate::signal::lanes::{self, Kernel, LANES, TILE, Vector};
 
 /// Samples to go through a filter, and where to append the result.
 pub struct FilterJob<'a> {
@@ -88,29 +86,33 @@ fn run_lanes(group: &mut [FilterJob<'_>], length: usize) {
         outputs.push(&mut *job.output);
         job.input = &job.input[length..];
     }
-    run_tiles(&mut stages, lanes::lanes_of(&inputs, length), &mut outputs);
+    lanes::dispatch(Group { stages, inputs, outputs, length });
 }
 
-#[multiversion(targets = "simd")]
-fn run_tiles(stages: &mut [StageLanes<'_>], inputs: [&[f64]; LANES], outputs: &mut [&mut Vec<f64>]) {
-    let mut tile = [[0.0; LANES]; TILE];
-    for start in (0..inputs[0].len()).step_by(TILE) {
-        let rows = &mut tile[..TILE.min(inputs[0].len() - start)];
-        let columns = inputs.map(|input| &input[start..start + rows.len()]);
-        for (index, row) in rows.iter_mut().enumerate() {
-            *row = each(|lane| columns[lane][index]);
-        }
-        for stage in &mut *stages {
-            if !stage.cascades.is_empty() {
-                recursion::cascade(&mut stage.cascades, rows);
-            } else if !stage.means.is_empty() {
-                recursion::remove_mean(&mut stage.means, rows);
-            } else if !stage.ratios.is_empty() {
-                recursion::sta_lta(&mut stage.ratios, rows);
+struct Group<'a> {
+    stages: Vec<StageLanes<'a>>,
+    inputs: Vec<&'a [f64]>,
+    outputs: Vec<&'a mut Vec<f64>>,
+    length: usize,
+}
+
+impl Kernel for Group<'_> {
+    #[inline(always)]
+    fn run<V: Vector<LANES>>(mut self) {
+        let (mut tile, mut columns) = (lanes::Aligned([[0.0; LANES]; TILE]), [[[0.0; 4]; TILE / 4]; 4]);
+        for start in (0..self.length).step_by(TILE) {
+            let rows = &mut tile.0[..TILE.min(self.length - start)];
+            lanes::fill_rows::<V>(rows, &self.inputs, start);
+            for stage in &mut self.stages {
+                if !stage.cascades.is_empty() {
+                    recursion::cascade::<LANES, V>(&mut stage.cascades, rows);
+                } else if !stage.means.is_empty() {
+                    recursion::remove_mean::<LANES, V>(&mut stage.means, rows);
+                } else if !stage.ratios.is_empty() {
+                    recursion::sta_lta::<LANES, V>(&mut stage.ratios, rows);
+                }
             }
-        }
-        for (lane, output) in outputs.iter_mut().enumerate().take(LANES) {
-            output.extend(rows.iter().map(|row| row[lane]));
+            lanes::append_lanes::<V>(rows, &mut columns, &mut self.outputs);
         }
     }
 }

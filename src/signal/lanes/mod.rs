@@ -1,0 +1,156 @@
+//! Running one recursion on several channels at once.
+//!
+//! A recursive filter cannot be vectorised along time, so each lane of a vector holds another channel. Lanes never
+//! mix and nothing is fused or reordered, so a channel's result is the same to the bit whatever its neighbours and
+//! whichever instructions the processor has.
+
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::ops::{Add, Div, Mul, Sub};
+
+/// The channels in one vector: a register of AVX-512, two of AVX2, four of SSE2 or NEON.
+pub const LANES: usize = 8;
+
+/// The samples of each channel that are worked on at a time, few enough to stay in the first cache.
+pub(super) const TILE: usize = 256;
+
+/// The elementwise result of a function of the lane.
+#[inline(always)]
+pub(super) fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
+    let mut result = [0.0; N];
+    for (lane, slot) in result.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    result
+}
+
+/// One sample of each channel.
+pub(super) type Row = [f64; LANES];
+
+/// `N` numbers that are worked on as one.
+pub(super) trait Vector<const N: usize>:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    fn load(values: [f64; N]) -> Self;
+    fn store(self) -> [f64; N];
+    fn abs(self) -> Self;
+
+    #[inline(always)]
+    fn transposed(square: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
+        std::array::from_fn(|column| each(|row| square[row][column]))
+    }
+}
+
+impl Vector<1> for f64 {
+    #[inline(always)]
+    fn load([value]: [f64; 1]) -> f64 {
+        value
+    }
+
+    #[inline(always)]
+    fn store(self) -> [f64; 1] {
+        [self]
+    }
+
+    #[inline(always)]
+    fn abs(self) -> f64 {
+        f64::abs(self)
+    }
+}
+
+/// The portable vector, in the instructions that every processor of the build's target has.
+impl Vector<LANES> for wide::f64x8 {
+    #[inline(always)]
+    fn load(values: Row) -> Self {
+        values.into()
+    }
+
+    #[inline(always)]
+    fn store(self) -> Row {
+        self.to_array()
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        wide::f64x8::abs(self)
+    }
+}
+
+/// Work that is compiled once for each kind of vector. All that `run` calls in its loops must be inlined.
+pub(super) trait Kernel {
+    fn run<V: Vector<LANES>>(self);
+}
+
+#[cfg(test)]
+thread_local! {
+    /// Lets tests compare the kinds of vector.
+    pub(super) static WIDEST_BITS: std::cell::Cell<usize> = const { std::cell::Cell::new(usize::MAX) };
+}
+
+/// Runs a kernel with the widest vectors that this processor has.
+pub(super) fn dispatch(kernel: impl Kernel) {
+    #[cfg(target_arch = "x86_64")]
+    let Some(kernel) = x86::try_run(kernel) else { return };
+    kernel.run::<wide::f64x8>();
+}
+
+/// Fills the rows from the channels, beginning at sample `start`. Spare lanes repeat the last channel.
+#[inline(always)]
+pub(super) fn fill_rows<V: Vector<LANES>>(rows: &mut [Row], channels: &[&[f64]], start: usize) {
+    let length = rows.len();
+    let lane = |lane: usize| &channels[lane.min(channels.len() - 1)][start..start + length];
+    let (blocks, rest) = rows.as_chunks_mut::<4>();
+    for half in 0..LANES / 4 {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|index| lane(4 * half + index).as_chunks::<4>().0);
+        for ((((block, a), b), c), d) in blocks.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+            for (row, part) in block.iter_mut().zip(V::transposed([*a, *b, *c, *d])) {
+                row.as_chunks_mut::<4>().0[half] = part;
+            }
+        }
+    }
+    for (row, index) in rest.iter_mut().zip(length - length % 4..) {
+        *row = each(|which| lane(which)[index]);
+    }
+}
+
+/// Appends each lane of at most a tile of rows to its channel.
+#[inline(always)]
+pub(super) fn append_lanes<V: Vector<LANES>>(rows: &[Row], columns: &mut Columns, channels: &mut [&mut Vec<f64>]) {
+    let (blocks, rest) = rows.as_chunks::<4>();
+    for (half, channels) in channels.chunks_mut(4).enumerate().take(LANES / 4) {
+        for (index, [a, b, c, d]) in blocks.iter().enumerate().take(TILE / 4) {
+            let square = [a.as_chunks().0[half], b.as_chunks().0[half], c.as_chunks().0[half], d.as_chunks().0[half]];
+            [columns[0][index], columns[1][index], columns[2][index], columns[3][index]] = V::transposed(square);
+        }
+        for (lane, channel) in channels.iter_mut().enumerate() {
+            channel.extend_from_slice(columns[lane][..blocks.len()].as_flattened());
+            channel.extend(rest.iter().map(|row| row[4 * half + lane]));
+        }
+    }
+}
+
+/// Room for a tile of four channels.
+pub(super) type Columns = [[[f64; 4]; TILE / 4]; 4];
+
+/// Has `step` take groups of like jobs through as many units as all of a group have left, until none has any.
+pub(super) fn schedule<Job, Kind: Ord>(
+    jobs: &mut [Job],
+    kind: impl Fn(&Job) -> Kind,
+    left: impl Fn(&Job) -> usize,
+    mut step: impl FnMut(&mut [Job], usize),
+) {
+    jobs.sort_by_cached_key(|job| (kind(job), std::cmp::Reverse(left(job))));
+    for group in jobs.chunk_by_mut(|a, b| kind(a) == kind(b)).flat_map(|alike| alike.chunks_mut(LANES)) {
+        for active in (1..=group.len()).rev() {
+            match left(&group[active - 1]) {
+                0 => {}
+                units => step(&mut group[..active], units),
+            }
+        }
+    }
+}
+
+/// Keeps each row within one line of the cache.
+#[repr(align(64))]
+pub(super) struct Aligned<T>(pub T);
