@@ -53,7 +53,7 @@ pub struct Channel {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Inventory {
-    /// Keyed by the station code alone, since picks often lack the network.
+    /// Keyed by the station code alone, since picks often lack the network, and in capitals.
     epochs: BTreeMap<Code, Vec<Station>>,
 }
 
@@ -61,7 +61,7 @@ impl Inventory {
     pub fn new(stations: impl IntoIterator<Item = Station>) -> Inventory {
         let mut epochs: BTreeMap<Code, Vec<Station>> = BTreeMap::new();
         for station in stations.into_iter().filter(Station::has_position) {
-            epochs.entry(station.id.station).or_default().push(station);
+            epochs.entry(in_capitals(station.id.station)).or_default().push(station);
         }
         Inventory { epochs }
     }
@@ -108,8 +108,15 @@ impl Inventory {
     }
 
     fn epochs_of(&self, id: StationId) -> impl Iterator<Item = &Station> {
-        self.epochs.get(&id.station).into_iter().flatten().filter(move |station| {
-            station.id.network == id.network || id.network.is_empty() || station.id.network.is_empty()
+        self.epochs.get(&in_capitals(id.station)).into_iter().flatten().filter(move |station| {
+            station.id.network.as_str().eq_ignore_ascii_case(id.network.as_str())
+                || id.network.is_empty()
+                || station.id.network.is_empty()
         })
     }
+}
+
+fn in_capitals(code: Code) -> Code {
+    let is_typed_small = code.as_str().bytes().any(|byte| byte.is_ascii_lowercase());
+    if is_typed_small { Code::literal(&code.as_str().to_ascii_uppercase()) } else { code }
 }

@@ -172,6 +172,18 @@ impl Response {
     }
 }
 
+impl Domain {
+    /// By SEED's letter for a transfer function's type.
+    pub fn from_seed(letter: &str) -> Option<Domain> {
+        match letter {
+            "A" => Some(Domain::RadiansPerSecond),
+            "B" => Some(Domain::Hertz),
+            "D" => Some(Domain::Digital),
+            _ => None,
+        }
+    }
+}
+
 impl Transfer {
     pub fn list(mut values: Vec<Measured>) -> Transfer {
         values.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));

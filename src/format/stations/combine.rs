@@ -1,8 +1,180 @@
-//! One inventory from several files.
+//! One inventory from several files, and what they disagree on.
 
-use crate::model::{Inventory, Outcome, Station};
+use std::collections::BTreeMap;
+
+use crate::earth::geodesy;
+use crate::model::response::Response;
+use crate::model::{Channel, Code, Inventory, Outcome, Problem, Span, Station, StreamId};
+use crate::signal::response::Sensor;
+
+/// Files round coordinates differently, and vaults move a little.
+const SAME_PLACE_KM: f64 = 0.5;
+const SAME_GAIN_SHARE: f64 = 0.05;
+/// Epochs often meet with an overlap, as when one ends at 23:59:59 on the day that the next starts.
+const HARMLESS_OVERLAP_S: f64 = 86_400.0;
+const COMPARED_AT_HZ: f64 = 1.0;
+
+/// The doubts of one kind, which make one warning however many there are.
+#[derive(Default)]
+struct Doubts(BTreeMap<&'static str, (Problem, usize)>);
+
+impl Doubts {
+    fn add(&mut self, kind: &'static str, place: impl std::fmt::Display, cause: impl std::fmt::Display) {
+        self.0.entry(kind).and_modify(|(_, more)| *more += 1).or_insert_with(|| (Problem::new(place, cause), 0));
+    }
+
+    fn into_problems(self) -> Vec<Problem> {
+        let counted = |(first, more): (Problem, usize)| match more {
+            0 => first,
+            _ => Problem { cause: format!("{} ({more} more like this)", first.cause), ..first },
+        };
+        self.0.into_values().map(counted).collect()
+    }
+}
 
 /// One inventory from the stations of several files, such as coordinates in one and responses in another.
 pub fn combine(stations: Vec<Station>) -> Outcome<Inventory> {
-    Outcome::clean(Inventory::new(stations))
+    let mut by_code: BTreeMap<Code, Vec<Station>> = BTreeMap::new();
+    for station in stations {
+        by_code.entry(station.id.station).or_default().push(station);
+    }
+    let mut doubts = Doubts::default();
+    let mut combined = Vec::new();
+    for namesakes in by_code.into_values() {
+        let mut epochs = merged(namesakes, &mut doubts);
+        reconcile_channels(&mut epochs, &mut doubts);
+        combined.extend(epochs);
+    }
+    Outcome { value: Inventory::new(combined), problems: doubts.into_problems() }
+}
+
+/// Descriptions of one station at one place and time become one epoch.
+fn merged(mut namesakes: Vec<Station>, doubts: &mut Doubts) -> Vec<Station> {
+    // Those that say the least come last, to find the others in place.
+    namesakes.sort_by_key(|station| (!station.has_position(), station.id.network.is_empty()));
+    let mut epochs: Vec<Station> = Vec::new();
+    for station in namesakes {
+        let is_same =
+            |known: &Station| known.id == station.id || known.id.network.is_empty() || station.id.network.is_empty();
+        let is_there = |known: &Station| geodesy::distance_km(known.point, station.point) <= SAME_PLACE_KM;
+        let host = if station.has_position() {
+            let concurrent =
+                |known: &Station| is_same(known) && overlap_s(known.epoch, station.epoch) > HARMLESS_OVERLAP_S;
+            let host = epochs.iter().position(|known| concurrent(known) && is_there(known));
+            if let Some(rival) =
+                epochs.iter().find(|known| host.is_none() && known.id == station.id && concurrent(known))
+            {
+                let distance_km = geodesy::distance_km(rival.point, station.point);
+                let cause = format!(
+                    "it is listed at two places {distance_km:.1} km apart at the same time; the later epoch, or else the first, is used"
+                );
+                doubts.add("place", station.id, cause);
+            }
+            host
+        } else {
+            let during = epochs.iter().position(|known| is_same(known) && known.epoch.overlaps(station.epoch));
+            during.or_else(|| epochs.iter().position(is_same))
+        };
+        match host {
+            Some(index) => absorb(&mut epochs[index], station),
+            None if station.has_position() => epochs.push(station),
+            None => doubts.add(
+                "position",
+                station.id,
+                "it has a response but no coordinates; add a station list with --inventory",
+            ),
+        }
+    }
+    epochs
+}
+
+fn absorb(host: &mut Station, guest: Station) {
+    if guest.has_position() {
+        // A list without dates says nothing about when the station ran.
+        host.epoch = match (host.epoch, guest.epoch) {
+            (Span::ALL, dated) | (dated, Span::ALL) => dated,
+            (first, second) => first.hull(second),
+        };
+        if host.elevation_m == 0.0 {
+            host.elevation_m = guest.elevation_m;
+        }
+    }
+    if host.name.is_empty() {
+        host.name = guest.name;
+    }
+    let id = host.id;
+    let rehomed = |channel: Channel| Channel { stream: StreamId { network: id.network, ..channel.stream }, ..channel };
+    host.channels.extend(guest.channels.into_iter().map(rehomed));
+}
+
+fn overlap_s(first: Span, second: Span) -> f64 {
+    first.intersection(second).map_or(0.0, Span::seconds)
+}
+
+/// Epochs of one channel that describe the same instrument fill in what each other lacks.
+fn reconcile_channels(epochs: &mut [Station], doubts: &mut Doubts) {
+    let mut streams: BTreeMap<StreamId, Vec<&mut Channel>> = BTreeMap::new();
+    for channel in epochs.iter_mut().flat_map(|station| &mut station.channels) {
+        streams.entry(channel.stream).or_default().push(channel);
+    }
+    for (stream, mut channels) in streams {
+        channels.sort_by_key(|channel| channel.epoch.start);
+        for later in 0..channels.len() {
+            let (before, after) = channels.split_at_mut(later);
+            let later = &mut *after[0];
+            let same_rate =
+                |a: &Channel, b: &Channel| a.rate_hz.zip(b.rate_hz).is_none_or(|(a, b)| (a / b - 1.0).abs() < 1e-3);
+            let Some(earlier) = before.iter_mut().rfind(|earlier| {
+                overlap_s(earlier.epoch, later.epoch) > HARMLESS_OVERLAP_S && same_rate(earlier, later)
+            }) else {
+                continue;
+            };
+            match gain(earlier).zip(gain(later)).map(|(a, b)| (a / b).max(b / a)) {
+                Some(ratio) if ratio > 1.0 + SAME_GAIN_SHARE => {
+                    let cause = format!(
+                        "its epochs overlap with gains that differ {ratio:.2} times; the one that starts later is used"
+                    );
+                    doubts.add("overlap", stream, cause);
+                }
+                _ => complete(earlier, later),
+            }
+        }
+        let mismatch = |channel: &&mut Channel| Sensor::new(channel.response.as_deref()?).ok()?.mismatch();
+        if let Some(ratio) = channels.iter().filter_map(mismatch).find(|ratio| (ratio - 1.0).abs() > SAME_GAIN_SHARE) {
+            doubts.add(
+                "gain",
+                stream,
+                format!("the stages of its response give {ratio:.3} times its stated sensitivity"),
+            );
+        }
+    }
+    for station in epochs {
+        station.channels.sort_by_key(|channel| (channel.stream, channel.epoch.start));
+        station.channels.dedup();
+    }
+}
+
+/// Counts for 1 m/s, where a sensitivity is stated or else at a frequency that every seismometer records.
+fn gain(channel: &Channel) -> Option<f64> {
+    let response = channel.response.as_deref()?;
+    let stated = Response { unit: response.unit.clone(), sensitivity: response.sensitivity, stages: Vec::new() };
+    let comparable = if response.sensitivity.is_some() { &stated } else { response };
+    Some(Sensor::new(comparable).ok()?.counts_per_velocity(COMPARED_AT_HZ).norm())
+}
+
+fn complete(earlier: &mut Channel, later: &mut Channel) {
+    for field in
+        [|c| &mut c.rate_hz, |c| &mut c.azimuth_deg, |c| &mut c.dip_deg] as [fn(&mut Channel) -> &mut Option<f64>; 3]
+    {
+        *field(later) = field(later).or(*field(earlier));
+        if earlier.epoch.start == later.epoch.start {
+            *field(earlier) = field(earlier).or(*field(later));
+        }
+    }
+    // An epoch without a gain may be a new instrument, unless the earlier one is the same epoch or has no date.
+    let is_same_epoch = earlier.epoch.start == later.epoch.start || earlier.epoch == Span::ALL;
+    let stages = |channel: &Channel| channel.response.as_ref().map(|response| response.stages.len());
+    if stages(earlier) > stages(later) && (later.response.is_some() || is_same_epoch) {
+        later.response.clone_from(&earlier.response);
+    }
 }

@@ -1,7 +1,7 @@
 //! The values that both XML formats are made of.
 
 use crate::format::xml::Element;
-use crate::model::{Code, Point, Problem, Span, Time, TimeError};
+use crate::model::{Code, Point, Problem, Span, StationId, Time, TimeError};
 
 /// What is wrong with an element.
 pub struct Fault {
@@ -39,6 +39,11 @@ pub fn code(element: &Element, attribute: &str) -> Result<Code, Fault> {
     Code::new(element.attribute(attribute).unwrap_or("")).map_err(|error| Fault::new(element, error))
 }
 
+pub fn station_id(network: &Element, station: &Element) -> Result<StationId, Fault> {
+    let id = StationId { network: code(network, "code")?, station: code(station, "code")? };
+    if id.station.is_empty() { Err(Fault::new(station, "the code is missing")) } else { Ok(id) }
+}
+
 pub fn point(element: &Element, latitude: &str, longitude: &str) -> Result<Point, Fault> {
     let (north, east) = (number(element, latitude)?, number(element, longitude)?);
     if north.abs() > 90.0 || east.abs() > 360.0 {
@@ -60,9 +65,14 @@ pub fn epoch(element: &Element, start: Option<&str>, end: Option<&str>) -> Resul
     Ok(Span::new(bound(start, Time::MIN)?, bound(end, Time::MAX)?))
 }
 
-/// All the taps of a FIR filter that is stored as its first half, with or without a middle tap.
-pub fn mirrored(mut half: Vec<f64>, has_middle: bool) -> Vec<f64> {
-    let second: Vec<f64> = half.iter().rev().skip(usize::from(has_middle)).copied().collect();
-    half.extend(second);
-    half
+/// All the taps of a FIR filter. Of a symmetric one files hold the first half, with or without a middle tap.
+pub fn mirrored(mut taps: Vec<f64>, symmetry: &str) -> Vec<f64> {
+    let middle = match symmetry.to_ascii_uppercase().as_str() {
+        "B" | "ODD" => 1,
+        "C" | "EVEN" => 0,
+        _ => return taps,
+    };
+    let second_half: Vec<f64> = taps.iter().rev().skip(middle).copied().collect();
+    taps.extend(second_half);
+    taps
 }

@@ -147,8 +147,9 @@ impl Columns {
     }
 }
 
+/// In capitals, as waveforms have them.
 fn code(row: Row<'_>, text: &str) -> Result<Code, Problem> {
-    Code::new(text).map_err(|error| row.problem(error))
+    Code::new(&text.to_ascii_uppercase()).map_err(|error| row.problem(error))
 }
 
 /// One row a station epoch. Names and dates get columns only if some station has them.

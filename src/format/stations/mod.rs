@@ -3,13 +3,18 @@
 mod combine;
 mod elements;
 mod list;
+mod pole_zero;
+mod resp;
+mod seiscomp;
 mod stationxml;
 mod stationxml_writer;
+#[cfg(test)]
+mod tests;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 use super::table::DateOptions;
-use super::xml;
+use super::{text, xml};
 use crate::model::{Outcome, Station};
 
 pub use combine::combine;
@@ -18,14 +23,20 @@ pub use stationxml_writer::write_stationxml;
 
 /// The name of the station format that a file starting with these bytes (64 kB is enough) is in.
 pub fn recognise(head: &[u8]) -> Option<&'static str> {
+    let text = text::decode(head);
     match xml::root_name(head).as_deref() {
         Some("FDSNStationXML") => Some("StationXML"),
+        Some("seiscomp") => {
+            (text.contains("<Inventory") || text.contains(":Inventory")).then_some("SeisComP inventory")
+        }
         Some(_) => None,
+        None if resp::recognise(&text) => Some("RESP"),
+        None if pole_zero::recognise(&text) => Some("SAC poles and zeros"),
         None => list::recognise(head),
     }
 }
 
-/// Reads any station format; `name` is for messages.
+/// Reads any station format; `name` is for messages. Stations of response files may lack a position.
 pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Station>>> {
     read_dated(bytes, name, &DateOptions::default())
 }
@@ -33,9 +44,23 @@ pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Station>>> {
 /// As `read`, with what the user has settled about the dates of a table.
 pub fn read_dated(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec<Station>>> {
     let mut outcome = match xml::root_name(bytes).as_deref() {
-        Some("FDSNStationXML") => stationxml::read(&xml::parse(bytes, name)?, name),
+        Some("FDSNStationXML") => stationxml::read(bytes, name)?,
+        Some("seiscomp") => {
+            let root = xml::parse(bytes, name)?;
+            seiscomp::read(
+                root.child("Inventory").with_context(|| format!("{name} is SCML without an inventory"))?,
+                name,
+            )
+        }
         Some(other) => bail!("{name} is XML, but <{other}> is not StationXML or a SeisComP inventory"),
-        None => list::read(bytes, name, dates)?,
+        None if bytes.get(6..11) == Some(b"V 010") || bytes.get(6..11) == Some(b"V 011") => {
+            bail!("{name} is dataless SEED, which abalo does not read; convert it to StationXML")
+        }
+        None => match text::decode(bytes) {
+            text if resp::recognise(&text) => resp::read(&text, name),
+            text if pole_zero::recognise(&text) => pole_zero::read(&text, name),
+            _ => list::read(bytes, name, dates)?,
+        },
     };
     if outcome.value.is_empty() && !outcome.problems.is_empty() {
         bail!("{}; no station of this file can be read", outcome.problems.swap_remove(0));

@@ -4,27 +4,28 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::elements::{Fault, code, epoch, mirrored, number, optional_number, parse_number, point};
-use crate::format::xml::Element;
+use super::elements::{Fault, code, epoch, mirrored, number, optional_number, parse_number, point, station_id};
+use crate::format::xml::{self, Element};
 use crate::model::response::{Decimation, Domain, Gain, Measured, PolesZeros, Response, Stage, Transfer};
 use crate::model::{Channel, Outcome, Problem, Span, Station, StationId, StreamId};
 
 const FILTERS: [&str; 5] = ["PolesZeros", "Coefficients", "FIR", "ResponseList", "Polynomial"];
 
-pub fn read(root: &Element, file: &str) -> Outcome<Vec<Station>> {
+/// Station by station, since a network's responses can fill gigabytes.
+pub fn read(bytes: &[u8], file: &str) -> anyhow::Result<Outcome<Vec<Station>>> {
     let mut outcome = Outcome::clean(Vec::new());
-    for network in root.children("Network") {
-        for element in network.children("Station") {
-            match station(network, element) {
-                Ok(mut station) => {
-                    station.channels = channels(element, station.id, file, &mut outcome.problems);
-                    outcome.value.push(station);
-                }
-                Err(fault) => outcome.problems.push(fault.into_problem(file, "the station")),
+    xml::stream(bytes, file, 2, |ancestors, element| {
+        match (element.name() == "Station").then(|| station(&ancestors[1], &element)) {
+            Some(Ok(mut station)) => {
+                station.channels = channels(&element, station.id, file, &mut outcome.problems);
+                outcome.value.push(station);
             }
+            Some(Err(fault)) => outcome.problems.push(fault.into_problem(file, "the station")),
+            None => {}
         }
-    }
-    outcome
+        Ok(())
+    })?;
+    Ok(outcome)
 }
 
 fn dates(element: &Element) -> Result<Span, Fault> {
@@ -32,12 +33,8 @@ fn dates(element: &Element) -> Result<Span, Fault> {
 }
 
 fn station(network: &Element, element: &Element) -> Result<Station, Fault> {
-    let id = StationId { network: code(network, "code")?, station: code(element, "code")? };
-    if id.station.is_empty() {
-        return Err(Fault::new(element, "the code is missing"));
-    }
     Ok(Station {
-        id,
+        id: station_id(network, element)?,
         point: point(element, "Latitude", "Longitude")?,
         elevation_m: optional_number(element, "Elevation")?.unwrap_or(0.0),
         epoch: dates(element)?,
@@ -139,12 +136,7 @@ fn transfer(filter: &Element) -> Result<Transfer, Fault> {
             denominator: numbers("Denominator")?,
         },
         "FIR" => {
-            let taps = numbers("NumeratorCoefficient")?;
-            let numerator = match filter.child_text("Symmetry").map(str::to_ascii_uppercase).as_deref() {
-                Some("ODD") => mirrored(taps, true),
-                Some("EVEN") => mirrored(taps, false),
-                _ => taps,
-            };
+            let numerator = mirrored(numbers("NumeratorCoefficient")?, filter.child_text("Symmetry").unwrap_or(""));
             Transfer::Coefficients { domain: Domain::Digital, numerator, denominator: Vec::new() }
         }
         "ResponseList" => {

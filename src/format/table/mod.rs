@@ -17,7 +17,7 @@ use anyhow::Context;
 use crate::model::{Point, Problem};
 use heading::{Heading, Unit};
 use layout::{Cells, Header, Record};
-pub use times::{DateOptions, DateOrder, Precision, Stamp};
+pub use times::{DateOptions, DateOrder, Precision, Stamp, epoch_bound};
 
 /// A column of a table.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,7 @@
 //! The times of a table's rows: which columns hold them, the order of their dates and their zone.
 
 use anyhow::{Context, Result, bail};
+use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
 use super::date::{Clock, Day, Written, Zone};
@@ -241,9 +242,7 @@ impl Table {
                 _ => given_zone.as_ref().filter(|_| written.clock.is_some()),
             };
             let zone_unknown = zone.is_none() && written.clock.is_some() && matches!(written.zone, Zone::Local);
-            let time = zone.unwrap_or(&TimeZone::UTC).to_timestamp(civil).ok().and_then(Time::from_timestamp);
-            let limit = if civil.year() < 1970 { Time::MIN } else { Time::MAX };
-            Ok(Stamp { time: time.unwrap_or(limit), precision, zone_unknown })
+            Ok(Stamp { time: saturated(civil, zone.unwrap_or(&TimeZone::UTC)), precision, zone_unknown })
         };
         Ok(self.records().map(stamp).collect())
     }
@@ -273,6 +272,16 @@ impl Table {
             None => Ok(best),
         }
     }
+}
+
+/// The start or the end of an epoch, written year first and in UTC. Beyond the range of time, it is the limit.
+pub fn epoch_bound(text: &str) -> Option<Time> {
+    Some(saturated(Written::parse(text)?.civil(DateOrder::Ymd)?.0, &TimeZone::UTC))
+}
+
+fn saturated(civil: DateTime, zone: &TimeZone) -> Time {
+    let limit = if civil.year() < 1970 { Time::MIN } else { Time::MAX };
+    zone.to_timestamp(civil).ok().and_then(Time::from_timestamp).unwrap_or(limit)
 }
 
 /// The usual case, which need not be taken apart.

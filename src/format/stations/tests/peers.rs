@@ -1,0 +1,82 @@
+//! Real station files, and ObsPy's reading of their responses.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::*;
+
+fn data(name: &str) -> PathBuf {
+    Path::new(&std::env::var("ABALO_TEST_DATA").expect("ABALO_TEST_DATA names the folder of test data")).join(name)
+}
+
+fn stations_of(path: &Path) -> Outcome<Vec<Station>> {
+    read(&std::fs::read(path).unwrap(), &path.display().to_string()).unwrap()
+}
+
+/// The largest differences from ObsPy, as a share of the amplitude and in degrees.
+fn worst_differences(path: &Path) -> (f64, f64) {
+    let stations = stations_of(path).value;
+    let python = std::env::var("ABALO_TEST_PYTHON").expect("ABALO_TEST_PYTHON names a Python with ObsPy");
+    let output = Command::new(python).args(["-c", include_str!("obspy_responses.py")]).arg(path).output().unwrap();
+    assert!(output.status.success() && !output.stdout.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
+    let ratio = |line: &str| {
+        let words: Vec<&str> = line.split(' ').collect();
+        let (stream, start): (StreamId, Time) = (words[0].parse().unwrap(), words[1].parse().unwrap());
+        let [frequency_hz, real, imaginary] = [2, 3, 4].map(|index| words[index].parse().unwrap());
+        let mut channels = stations.iter().flat_map(|station| &station.channels);
+        let channel = channels.find(|channel| channel.stream == stream && channel.epoch.start == start).unwrap();
+        counts_per_velocity(channel.response.as_ref().unwrap(), frequency_hz).unwrap() / Complex64::new(real, imaginary)
+    };
+    String::from_utf8(output.stdout).unwrap().lines().map(ratio).fold(
+        (0.0, 0.0),
+        |(share, degrees): (f64, f64), ratio| {
+            assert!(ratio.is_finite());
+            (share.max((ratio.norm() - 1.0).abs()), degrees.max(ratio.arg().to_degrees().abs()))
+        },
+    )
+}
+
+#[test]
+#[ignore = "needs the test data and ObsPy"]
+fn responses_agree_with_obspy_within_one_per_cent_and_one_degree() {
+    let mut files: Vec<PathBuf> =
+        data("data/brazil/responses").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.extend(["germany", "samos", "california"].map(|set| data(&format!("data/{set}/stations.xml"))));
+    files.push(data("formats/scml/EB_response_sc3ml"));
+    let differences: Vec<(f64, f64)> = files.iter().map(|file| worst_differences(file)).collect();
+    println!("{:#?}", files.iter().zip(&differences).collect::<Vec<_>>());
+    assert!(differences.iter().all(|&(share, degrees)| share < 0.01 && degrees < 1.0));
+}
+
+#[test]
+#[ignore = "needs the test data"]
+fn every_real_station_file_is_read_whole() {
+    let count = |text: &str, tags: [&str; 2]| tags.iter().map(|tag| text.matches(tag).count()).sum::<usize>();
+    let mut seen = 0;
+    for entry in
+        walkdir::WalkDir::new(data("")).into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file())
+    {
+        let (path, bytes) = (entry.path(), std::fs::read(entry.path()).unwrap());
+        let name = path.display().to_string();
+        let is_station_file = ["stationxml/", "EB_response", "/stations.", "/channels_", "/responses/"]
+            .iter()
+            .any(|part| name.contains(part));
+        assert_eq!(recognise(&bytes[..bytes.len().min(65_536)]).is_some(), is_station_file, "{name}");
+        if is_station_file {
+            let (text, outcome) = (text::decode(&bytes), stations_of(path));
+            let channels = outcome.value.iter().map(|station| station.channels.len()).sum::<usize>();
+            let (found, expected) = match name.rsplit('.').next() {
+                Some("csv") => (outcome.value.len(), text.lines().count() - 1),
+                Some("txt") => (channels, text.lines().count() - 1),
+                _ => (
+                    channels + outcome.value.len(),
+                    count(&text, ["<Channel ", "<stream "]) + count(&text, ["<Station ", "<station "]),
+                ),
+            };
+            assert_eq!((found, &outcome.problems[..]), (expected, &[][..]), "{name}");
+            println!("{name}: {:?}", combine(outcome.value).problems);
+            seen += 1;
+        }
+    }
+    assert!(seen >= 22, "{seen}");
+}
