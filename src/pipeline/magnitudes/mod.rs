@@ -2,7 +2,7 @@
 
 mod stations;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::collections::BTreeMap;
 

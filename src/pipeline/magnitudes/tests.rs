@@ -1,1 +1,0 @@
-//! Magnitudes of simulated records, through relocations and edits.

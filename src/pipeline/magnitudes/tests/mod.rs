@@ -1,0 +1,147 @@
+//! Magnitudes of simulated records, through relocations and edits.
+
+mod recordings;
+pub mod scene;
+
+use super::*;
+use crate::analysis::magnitude::{Edit, prefer};
+use crate::feed::Waveforms;
+use crate::model::{Id, Magnitude, Origin, Profile, StationMagnitude};
+use scene::{Scene, stream};
+
+fn latest<'a>(event: &'a Event, kind: &str) -> &'a Magnitude {
+    event.magnitudes.iter().rfind(|magnitude| magnitude.kind == kind).unwrap()
+}
+
+fn part<'a>(event: &'a Event, kind: &str, stream: StreamId) -> &'a StationMagnitude {
+    latest(event, kind).stations.iter().find(|station| station.stream == stream).unwrap()
+}
+
+fn relocate(event: &mut Event, workspace: &Workspace) {
+    let mut origin = Origin { id: Id::new("second"), ..event.origin().unwrap().clone() };
+    origin.hypocentre.depth_km = 30.0;
+    event.adopt_origin(origin);
+    measure(event, workspace);
+}
+
+fn edit(event: &mut Event, workspace: &Workspace, stream: StreamId, edit: Edit) -> anyhow::Result<()> {
+    survey(event, workspace).value.edit(event, Scale::Mlv, stream, edit, &workspace.settings.magnitude)
+}
+
+#[test]
+fn every_station_gives_the_magnitude_that_was_simulated() {
+    let (event, _) = Scene::new().measured();
+    let magnitude = event.magnitude().unwrap();
+    assert_eq!((magnitude.kind.as_str(), magnitude.station_count, magnitude.stations.len()), ("ML", Some(4), 8));
+    assert!(
+        magnitude.stations.iter().all(|station| (station.value.unwrap() - scene::ML).abs() < 0.03),
+        "{magnitude:?}"
+    );
+}
+
+#[test]
+fn measuring_again_changes_nothing() {
+    let (event, workspace) = Scene::new().measured();
+    let mut again = event.clone();
+    measure(&mut again, &workspace);
+    assert_eq!(again, event);
+}
+
+#[test]
+fn brazil_prefers_mr_where_a_station_is_in_its_range_and_else_mlv() {
+    let preferred = |stations: usize| {
+        let mut scene = Scene::in_profile(Profile::Brazil);
+        scene.stations.truncate(stations);
+        scene.measured().0.magnitude().unwrap().kind.clone()
+    };
+    assert_eq!([preferred(4), preferred(3)], ["mR", "MLv"]);
+}
+
+#[test]
+fn without_responses_an_event_still_gets_md() {
+    let mut scene = Scene::new();
+    scene.stations.iter_mut().for_each(|station| station.channels.clear());
+    let (event, workspace) = scene.measured();
+    assert_eq!((event.magnitudes.len(), event.magnitude().unwrap().kind.as_str()), (1, "Md"));
+    let survey = survey(&event, &workspace).value;
+    assert!(survey.estimate(Scale::Mlv).unwrap().readings.iter().all(|r| r.left_out == Some(LeftOut::NoResponse)));
+}
+
+#[test]
+fn a_station_without_a_pick_counts_unless_it_disagrees() {
+    let mut scene = Scene::new();
+    scene.event.origins[0].arrivals.drain(..2);
+    scene
+        .traces
+        .iter_mut()
+        .filter(|trace| trace.stream == stream(0, "HHZ"))
+        .flat_map(|t| &mut t.samples)
+        .for_each(|x| *x *= 100.0);
+    let (event, _) = scene.measured();
+    assert_eq!([0, 1].map(|index| part(&event, "MLv", stream(index, "HHZ")).left_out), [Some(LeftOut::Outlier), None]);
+}
+
+#[test]
+fn an_accelerometer_stands_in_for_a_clipped_seismometer() {
+    let mut scene = Scene::new();
+    let (seismometer, accelerometer) = (stream(0, "HHZ"), stream(0, "HNZ"));
+    let trace = scene.traces.iter_mut().find(|trace| trace.stream == seismometer).unwrap();
+    let copy = Trace { stream: accelerometer, ..trace.clone() };
+    trace.samples.iter_mut().for_each(|sample| *sample = sample.clamp(-3000.0, 3000.0));
+    scene.traces.push(copy);
+    let channel = crate::model::Channel { stream: accelerometer, ..scene.stations[0].channels[0].clone() };
+    scene.stations[0].channels.push(channel);
+    let (event, _) = scene.measured();
+    assert_eq!([seismometer, accelerometer].map(|s| part(&event, "MLv", s).left_out), [Some(LeftOut::Clipped), None]);
+}
+
+#[test]
+fn a_station_has_its_own_correction() {
+    let mut scene = Scene::new();
+    let own = MagnitudeSettings { ml_correction: -0.5, ..Default::default() };
+    scene.settings.magnitude.stations.insert(scene.stations[1].id, own);
+    assert!((part(&scene.measured().0, "ML", stream(1, "HHN")).value.unwrap() - (scene::ML - 0.5)).abs() < 0.03);
+}
+
+#[test]
+fn an_analysts_choices_follow_a_relocation() {
+    let (mut event, workspace) = Scene::new().measured();
+    edit(&mut event, &workspace, stream(0, "HHZ"), Edit::SwitchOff).unwrap();
+    edit(&mut event, &workspace, stream(1, "HHZ"), Edit::NextPeak { later: true }).unwrap();
+    let (moved, duration) = (part(&event, "MLv", stream(1, "HHZ")).amplitude.clone(), latest(&event, "Md").id.clone());
+    prefer(&mut event, &duration);
+    let count = event.magnitudes.len();
+    relocate(&mut event, &workspace);
+    let preferred = event.magnitude().unwrap();
+    assert_eq!((preferred.kind.as_str(), &preferred.origin), ("Md", &event.preferred_origin));
+    assert_eq!(part(&event, "MLv", stream(0, "HHZ")).left_out, Some(LeftOut::SwitchedOff));
+    assert_eq!(part(&event, "MLv", stream(1, "HHZ")).amplitude, moved);
+    assert_eq!(event.magnitudes.len(), 2 * count);
+}
+
+#[test]
+fn the_last_station_cannot_be_switched_off() {
+    let (mut event, workspace) = Scene::new().measured();
+    let done: Vec<bool> =
+        (0..4).map(|index| edit(&mut event, &workspace, stream(index, "HHZ"), Edit::SwitchOff).is_ok()).collect();
+    assert_eq!((done, latest(&event, "MLv").station_count), (vec![true, true, true, false], Some(1)));
+}
+
+#[test]
+fn magnitudes_follow_a_relocation_after_the_waveforms_are_gone() {
+    let (mut event, workspace) = Scene::new().measured();
+    let before = part(&event, "ML", stream(0, "HHN")).value.unwrap();
+    relocate(&mut event, &Workspace { waveforms: Waveforms::from_traces(Vec::new()), ..workspace });
+    // From 40 km to 50 km.
+    let expected = 1.11 * 1.25_f64.log10() + 0.0189;
+    assert!((part(&event, "ML", stream(0, "HHN")).value.unwrap() - before - expected).abs() < 1e-3);
+}
+
+#[test]
+fn a_moment_magnitude_stays_preferred() {
+    let (mut event, workspace) = Scene::new().measured();
+    event.magnitudes.push(Magnitude { id: Id::new("mw"), kind: "Mw".to_owned(), ..Default::default() });
+    event.preferred_magnitude = Some(Id::new("mw"));
+    relocate(&mut event, &workspace);
+    assert_eq!(event.magnitude().unwrap().kind, "Mw");
+}

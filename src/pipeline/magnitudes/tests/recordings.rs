@@ -1,0 +1,92 @@
+//! Magnitudes of real earthquakes.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::*;
+use crate::feed::Source;
+use crate::model::{Hypocentre, Point};
+use crate::workspace::Choices;
+
+fn data(set: &str, name: &str) -> PathBuf {
+    Path::new(&std::env::var("ABALO_TEST_DATA").expect("ABALO_TEST_DATA names the folder of test data"))
+        .join("data")
+        .join(set)
+        .join(name)
+}
+
+fn rows(set: &str, name: &str) -> Vec<HashMap<String, String>> {
+    csv::Reader::from_path(data(set, name)).unwrap().deserialize().map(Result::unwrap).collect()
+}
+
+/// Each event of a set's list, measured without picks, with the list's magnitude.
+fn measured(set: &str, stations: &str) -> Vec<(Event, f64)> {
+    let folder = tempfile::tempdir().unwrap();
+    let source = |name: &str| vec![Source::Path(data(set, name))];
+    let choices = Choices { sources: source("waveforms"), inventory: source(stations), ..Default::default() };
+    let workspace =
+        Workspace::open(&choices, &Choices::default(), &folder.path().join("abalo.db"), Span::ALL).unwrap().value;
+    let event = |row: HashMap<String, String>| {
+        let number = |name: &str| row[name].parse::<f64>().unwrap();
+        let point = Point::new(number("latitude"), number("longitude"));
+        let hypocentre = Hypocentre { time: row["time"].parse().unwrap(), point, depth_km: number("depth_km") };
+        let origins = vec![Origin { hypocentre, ..Default::default() }];
+        let mut event = Event { id: Id::new(&row["event"]), origins, ..Default::default() };
+        measure(&mut event, &workspace);
+        (event, number("magnitude"))
+    };
+    rows(set, "events.csv").into_iter().map(event).collect()
+}
+
+#[test]
+#[ignore = "needs the test data"]
+fn wood_anderson_peaks_agree_with_obspy_within_five_per_cent() {
+    let events = measured("germany", "stations.xml");
+    let difference = |row: &HashMap<String, String>| {
+        let (event, _) = events.iter().find(|(event, _)| event.id.as_str() == row["event"]).unwrap();
+        let (kind, to_mm) = if row["stream"].ends_with('Z') { ("MLv", 1e3) } else { ("ML", 2080e3) };
+        let amplitude =
+            event.amplitudes.iter().find(|a| a.kind == kind && a.stream.to_string() == row["stream"]).unwrap();
+        (amplitude.value * to_mm / row["wood_anderson_mm"].parse::<f64>().unwrap() - 1.0).abs()
+    };
+    let differences: Vec<f64> = rows("germany", "amplitudes.csv").iter().map(difference).collect();
+    let worst = differences.iter().copied().fold(0.0, f64::max);
+    println!("{} peaks, {:.2} % at worst", differences.len(), 100.0 * worst);
+    assert!(worst < 0.05, "{differences:.3?}");
+}
+
+#[test]
+#[ignore = "needs the test data"]
+fn magnitudes_are_near_those_of_the_networks_own_catalogs() {
+    for (set, stations) in [
+        ("germany", "stations.xml"),
+        ("samos", "stations.xml"),
+        ("california", "stations.xml"),
+        ("granada", "stations.csv"),
+        ("whataroa", "stations.csv"),
+    ] {
+        let mut differences = Vec::new();
+        for (event, listed) in measured(set, stations) {
+            let mut line = format!("{set} {listed:.1}:");
+            for m in &event.magnitudes {
+                let mut reasons: BTreeMap<String, usize> = BTreeMap::new();
+                m.stations
+                    .iter()
+                    .filter_map(|s| s.left_out)
+                    .for_each(|r| *reasons.entry(r.to_string()).or_default() += 1);
+                line += &format!(
+                    " {} {:.2}±{:.2} n{} {reasons:?}",
+                    m.kind,
+                    m.value,
+                    m.uncertainty.unwrap_or(0.0),
+                    m.station_count.unwrap()
+                );
+            }
+            println!("{line}");
+            differences.extend(event.magnitude().map(|magnitude| magnitude.value - listed));
+        }
+        differences.sort_by(f64::total_cmp);
+        println!("{set}: {} events, {:+.2} at the median", differences.len(), differences[differences.len() / 2]);
+        assert!(differences[differences.len() / 2].abs() < 1.0, "{set}: {differences:.1?}");
+    }
+}
