@@ -16,12 +16,29 @@ const NEXT_EVENT_RISE: f64 = 5.0;
 const MAX_EXTENSION: f64 = 2.0;
 const MIN_FITTED_STEPS: usize = 8;
 
-/// The counts in the band of the coda.
-pub fn record(counts: &Trace, settings: &MagnitudeSettings) -> Trace {
+/// The counts in the band of the coda, and the coda's end. The smallest events show only at high frequencies.
+pub fn read(counts: &Trace, window: Span, site: &Site, settings: &MagnitudeSettings) -> (Trace, Result<Peak, LeftOut>) {
+    let in_band = |band_hz: [f64; 2]| {
+        let record = filtered(counts, band_hz);
+        let end = duration(&record, window, site, settings);
+        (record, end)
+    };
+    let is_weak = |end: &Result<Peak, LeftOut>| match end {
+        Ok(end) => end.snr.is_some_and(|snr| snr < settings.unpicked_min_snr),
+        Err(reason) => *reason == LeftOut::LowSnr,
+    };
+    let usual = in_band(settings.md_band_hz);
+    if !is_weak(&usual.1) || counts.rate_hz < 4.0 * settings.md_weak_band_hz[0] {
+        return usual;
+    }
+    let snr = |end: &Result<Peak, LeftOut>| end.ok().and_then(|end| end.snr);
+    Some(in_band(settings.md_weak_band_hz)).filter(|(_, end)| snr(end) > snr(&usual.1)).unwrap_or(usual)
+}
+
+fn filtered(counts: &Trace, [low, high]: [f64; 2]) -> Trace {
     let start = &counts.samples[..counts.samples.len().min(counts.rate_hz as usize + 1)];
     let offset = start.iter().sum::<f64>() / start.len() as f64;
     let mut samples: Vec<f64> = counts.samples.iter().map(|sample| sample - offset).collect();
-    let [low, high] = settings.md_band_hz;
     FilterChain::band_pass(4, low, high).build(counts.rate_hz).apply(&mut samples);
     Trace { samples, ..*counts }
 }
@@ -51,7 +68,9 @@ pub fn duration(record: &Trace, window: Span, site: &Site, settings: &MagnitudeS
     }
     let steps = end(&levels, crest, end_level).ok_or(LeftOut::Gap)?;
     let peak = ending_at(site.p.plus_seconds(steps * STEP_S), site).ok_or(LeftOut::LowSnr)?;
-    Ok(Peak { snr: Some(height / loudest).filter(|snr| snr.is_finite()), ..peak })
+    // A pick has shown that there is a signal; without one, it must also beat the bursts in the noise.
+    let noise = if site.pick.is_some() { usual } else { loudest };
+    Ok(Peak { snr: Some(height / noise).filter(|snr| snr.is_finite()), ..peak })
 }
 
 fn envelope(record: &Trace, span: Span) -> Vec<f64> {

@@ -10,7 +10,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-pub use reading::{Edit, Reading, Recording, Remembered};
+pub use reading::{Edit, Reading, Recording, Refusal, Remembered};
 pub use scale::Scale;
 pub use settings::MagnitudeSettings;
 pub use site::Site;

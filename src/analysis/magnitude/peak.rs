@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::{MagnitudeSettings, Scale, Site};
 use crate::model::{Span, Time, Trace};
-use crate::signal::response::{Sensor, simulate};
+use crate::signal::response::{Sensor, WoodAnderson, simulate};
 
 /// With less than this, the noise cannot be told.
 pub const MIN_NOISE_S: f64 = 2.0;
@@ -21,20 +21,25 @@ pub struct Peak {
     pub snr: Option<f64>,
 }
 
-/// The record that a scale is read on, in the unit of its amplitudes.
-pub fn record(scale: Scale, counts: &Trace, sensor: &Sensor<'_>, site: &Site, settings: &MagnitudeSettings) -> Trace {
+/// The record that a scale is read on, in the unit of its amplitudes, and whether it had to be high-passed.
+pub fn record(
+    scale: Scale,
+    counts: &Trace,
+    sensor: &Sensor<'_>,
+    site: &Site,
+    settings: &MagnitudeSettings,
+) -> (Trace, bool) {
     if scale == Scale::Mr {
         let [low, high] = settings.mr_band_hz;
-        return simulate(counts, sensor, |hz| Complex64::from(passed(low / hz) * passed(hz / high)));
+        return (simulate(counts, sensor, |hz| Complex64::from(passed(low / hz) * passed(hz / high))), false);
     }
-    let instrument = settings.wood_anderson();
-    let gain = if scale == Scale::Ml { instrument.gain } else { 1.0 };
-    let plain = simulate(counts, sensor, |hz| instrument.per_velocity(hz) / gain);
+    let instrument = WoodAnderson { gain: 1.0, ..settings.wood_anderson() };
+    let plain = simulate(counts, sensor, |hz| instrument.per_velocity(hz));
     let snr = |record: &Trace| largest(record, site.window(scale, settings), site).and_then(|peak| peak.snr);
     let corner_hz = settings.weak_signal_high_pass_hz;
-    let Some(plain_snr) = snr(&plain).filter(|snr| *snr < CLEAR_SNR && corner_hz > 0.0) else { return plain };
-    let filtered = simulate(counts, sensor, |hz| instrument.per_velocity(hz) / gain * passed(corner_hz / hz));
-    if snr(&filtered).is_some_and(|snr| snr > WORTHWHILE_GAIN * plain_snr) { filtered } else { plain }
+    let Some(plain_snr) = snr(&plain).filter(|snr| *snr < CLEAR_SNR && corner_hz > 0.0) else { return (plain, false) };
+    let filtered = simulate(counts, sensor, |hz| instrument.per_velocity(hz) * passed(corner_hz / hz));
+    if snr(&filtered).is_some_and(|snr| snr > WORTHWHILE_GAIN * plain_snr) { (filtered, true) } else { (plain, false) }
 }
 
 /// The modulus of a four-pole Butterworth filter, `beyond` times past its corner.
@@ -54,16 +59,6 @@ pub fn nearest(record: &Trace, time: Time, site: &Site) -> Option<Peak> {
         .then(|| (record.position_of(time).round() as usize).min(record.samples.len() - 1))?;
     let height = |index: &usize| record.samples[*index].abs();
     Some(at(record, half_cycle(&record.samples, index).max_by(|a, b| height(a).total_cmp(&height(b)))?, site))
-}
-
-/// The crest of the half cycle after, or before, the one that holds this time.
-pub fn beside(record: &Trace, time: Time, later: bool, site: &Site) -> Option<Peak> {
-    let index = record
-        .span()
-        .contains(time)
-        .then(|| (record.position_of(time).round() as usize).min(record.samples.len() - 1))?;
-    let cycle = half_cycle(&record.samples, index);
-    nearest(record, record.time_of(if later { cycle.end } else { cycle.start.checked_sub(1)? }), site)
 }
 
 fn highest(record: &Trace, span: Span) -> Option<usize> {

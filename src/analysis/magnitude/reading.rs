@@ -1,7 +1,5 @@
 //! One channel's part in one magnitude.
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::peak::{self, Peak};
 use super::{MagnitudeSettings, Scale, Site, coda};
 use crate::model::response::Response;
@@ -34,10 +32,18 @@ pub enum Edit {
     Window(Span),
     /// Reads the crest nearest to it; for Md, ends the coda there.
     Peak(Time),
-    /// Reads the crest after or before the present one.
-    NextPeak {
-        later: bool,
-    },
+    /// Goes back to the machine's reading.
+    Reset,
+}
+
+/// Why an edit cannot be made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The magnitude would be left without a station.
+    LastStation,
+    NothingThere,
+    /// For a reason that no analyst can overrule.
+    LeftOut(LeftOut),
 }
 
 #[derive(Clone, Debug)]
@@ -51,7 +57,16 @@ pub struct Reading {
     pub amplitude: Option<Amplitude>,
     pub value: Option<f64>,
     pub left_out: Option<LeftOut>,
-    is_calibrated: bool,
+    /// The record is without its microseism, which hid the event.
+    pub is_high_passed: bool,
+    automatic: Automatic,
+}
+
+/// What the machine made of a channel, before any analyst.
+#[derive(Clone, Debug, Default)]
+struct Automatic {
+    peak: Option<Peak>,
+    left_out: Option<LeftOut>,
 }
 
 impl Remembered {
@@ -69,6 +84,13 @@ impl Remembered {
     pub fn manual(&self) -> Option<&Amplitude> {
         self.amplitude.as_ref().filter(|amplitude| amplitude.mode == Mode::Manual)
     }
+
+    /// The data that the reading takes, in its automatic window and in the analyst's. `None` out of range.
+    pub fn span(&self, scale: Scale, site: &Site, settings: &MagnitudeSettings) -> Option<Span> {
+        let automatic = site.window(scale, settings);
+        let window = self.manual().and_then(|manual| manual.window).map_or(automatic, |moved| moved.hull(automatic));
+        scale.reaches(site.distance_km, site.source.depth_km, settings).then(|| site.span(window))
+    }
 }
 
 impl Reading {
@@ -80,30 +102,31 @@ impl Reading {
         remembered: &Remembered,
         settings: &MagnitudeSettings,
     ) -> Reading {
-        let window =
-            remembered.manual().and_then(|manual| manual.window).unwrap_or_else(|| site.window(scale, settings));
         let mut reading = Reading {
             scale,
             stream: recording.stream,
             site: site.clone(),
-            window,
+            window: site.window(scale, settings),
             record: None,
             amplitude: None,
             value: None,
             left_out: None,
-            is_calibrated: false,
+            is_high_passed: false,
+            automatic: Automatic::default(),
         };
-        if !scale.reaches(site.distance_km, site.source.depth_km, settings) {
-            reading.amplitude = remembered.manual().cloned();
-            reading.left_out = Some(LeftOut::OutOfRange);
-        } else {
-            reading.left_out = reading.measure(recording, settings).err();
-            if let Some(manual) = remembered.manual() {
-                reading.recall(manual, None, settings);
-            } else if let (Some(LeftOut::NoData), Some(earlier)) = (reading.left_out, &remembered.amplitude) {
-                let reason = remembered.left_out.filter(|reason| *reason != LeftOut::OutOfRange);
-                reading.recall(earlier, reason, settings);
+        let span = remembered.span(scale, site, settings);
+        reading.automatic.left_out =
+            span.ok_or(LeftOut::OutOfRange).and_then(|span| reading.measure(recording, span, settings)).err();
+        reading.reset(settings);
+        match (reading.left_out, &remembered.amplitude) {
+            (reason, Some(manual)) if manual.mode == Mode::Manual => {
+                reading.window = manual.window.unwrap_or(reading.window);
+                reading.recall(manual, reason.filter(|reason| *reason == LeftOut::OutOfRange), settings);
             }
+            (Some(LeftOut::NoData), Some(earlier)) => {
+                reading.recall(earlier, remembered.left_out.filter(|reason| *reason != LeftOut::OutOfRange), settings);
+            }
+            _ => {}
         }
         if remembered.switched_off {
             reading.left_out = Some(LeftOut::SwitchedOff);
@@ -111,72 +134,76 @@ impl Reading {
         reading
     }
 
-    fn measure(&mut self, recording: Recording<'_>, settings: &MagnitudeSettings) -> Result<(), LeftOut> {
-        let (span, needed) = (self.site.span(self.window), self.site.needed(self.window));
-        let within = |segment: &&Trace| segment.span().overlaps(self.window);
+    fn measure(&mut self, recording: Recording<'_>, span: Span, settings: &MagnitudeSettings) -> Result<(), LeftOut> {
+        let (window, needed, is_coda) = (self.window, self.site.needed(self.window), self.scale == Scale::Md);
+        let segments = || recording.segments.iter().filter(|segment| segment.span().overlaps(window));
         let shared_s = |segment: &Trace| segment.span().intersection(needed).map_or(0.0, Span::seconds);
-        let best = recording.segments.iter().filter(within).max_by(|a, b| shared_s(a).total_cmp(&shared_s(b)));
-        let counts = best.and_then(|segment| segment.cut(span)).ok_or(LeftOut::NoData)?;
+        let best = segments().max_by(|a, b| shared_s(a).total_cmp(&shared_s(b)));
+        let is_alive = |counts: &Trace| counts.samples.iter().any(|sample| *sample != counts.samples[0]);
+        let counts = best.and_then(|segment| segment.cut(span)).filter(is_alive).ok_or(LeftOut::NoData)?;
         let is_whole = counts.start <= needed.start && counts.span().end >= needed.end;
         // A coda may end before a gap, but a peak may lie in one.
-        let has_gap = !is_whole || self.scale != Scale::Md && recording.segments.iter().filter(within).count() > 1;
-        let is_clipped = self.scale != Scale::Md && is_clipped(&counts, self.window, settings);
-        let is_dead = counts.samples.iter().all(|sample| *sample == counts.samples[0]);
-        let peak = match self.convert(counts, recording.response, settings)? {
-            _ if is_dead => return Err(LeftOut::NoData),
-            Scale::Md => {
-                coda::duration(self.record.as_ref().ok_or(LeftOut::NoData)?, self.window, &self.site, settings)?
-            }
-            _ => self.largest(self.window).ok_or(LeftOut::NoData)?,
-        };
-        self.adopt(peak, Mode::Automatic, settings);
+        let has_gap = !is_whole || !is_coda && segments().count() > 1;
+        let is_clipped = !is_coda && is_clipped(&counts, window, settings);
+        let peak = self.read(counts, recording.response, settings)?;
+        self.automatic.peak = Some(peak);
         let is_clear = match self.site.pick {
             Some(_) => peak.snr.is_none_or(|snr| snr >= settings.min_snr),
             None => peak.snr.is_some_and(|snr| snr >= settings.unpicked_min_snr),
         };
-        let faults = [
-            (is_clipped, LeftOut::Clipped),
-            (has_gap, LeftOut::Gap),
-            (!is_clear, LeftOut::LowSnr),
-            (self.value.is_none(), LeftOut::OutOfRange),
-        ];
+        let faults = [(is_clipped, LeftOut::Clipped), (has_gap, LeftOut::Gap), (!is_clear, LeftOut::LowSnr)];
         faults.into_iter().find(|(applies, _)| *applies).map_or(Ok(()), |(_, reason)| Err(reason))
     }
 
     /// Keeps the record that the scale is read on, or the counts if there can be none.
-    fn convert(
+    fn read(
         &mut self,
         counts: Trace,
         response: Option<&Response>,
         settings: &MagnitudeSettings,
-    ) -> Result<Scale, LeftOut> {
-        let record = match (self.scale, response.map(Sensor::new)) {
-            (Scale::Md, _) => Ok(coda::record(&counts, settings)),
-            (scale, Some(Ok(sensor))) => Ok(peak::record(scale, &counts, &sensor, &self.site, settings)),
-            (_, Some(Err(Unusable::Unit(_)))) => Err(LeftOut::UnknownUnit),
-            _ => Err(LeftOut::NoResponse),
+    ) -> Result<Peak, LeftOut> {
+        let reason = match (self.scale, response.map(Sensor::new)) {
+            (Scale::Md, _) => {
+                let (record, end) = coda::read(&counts, self.window, &self.site, settings);
+                self.record = Some(record);
+                return end;
+            }
+            (scale, Some(Ok(sensor))) => {
+                let (record, is_high_passed) = peak::record(scale, &counts, &sensor, &self.site, settings);
+                self.is_high_passed = is_high_passed;
+                return peak::largest(self.record.insert(record), self.window, &self.site).ok_or(LeftOut::NoData);
+            }
+            (_, Some(Err(Unusable::Unit(_)))) => LeftOut::UnknownUnit,
+            _ => LeftOut::NoResponse,
         };
-        self.is_calibrated = record.is_ok();
-        let outcome = record.as_ref().map(|_| self.scale).map_err(|reason| *reason);
-        self.record = Some(record.unwrap_or(counts));
-        outcome
+        self.record = Some(counts);
+        Err(reason)
     }
 
-    fn largest(&self, window: Span) -> Option<Peak> {
-        peak::largest(self.record.as_ref()?, window, &self.site)
+    fn reset(&mut self, settings: &MagnitudeSettings) {
+        (self.window, self.amplitude, self.value) = (self.site.window(self.scale, settings), None, None);
+        self.left_out = self.automatic.left_out;
+        if let Some(peak) = self.automatic.peak {
+            self.adopt(peak, Mode::Automatic, self.automatic.left_out, settings);
+        }
     }
 
     fn recall(&mut self, earlier: &Amplitude, left_out: Option<LeftOut>, settings: &MagnitudeSettings) {
         let time = earlier.time.unwrap_or(self.site.p);
         // A duration runs from P, which may have moved.
         let value = if self.scale == Scale::Md { time.seconds_since(self.site.p) } else { earlier.value };
-        self.adopt(Peak { value, time, period_s: earlier.period_s, snr: earlier.snr }, earlier.mode, settings);
-        self.left_out = left_out.or(self.value.is_none().then_some(LeftOut::OutOfRange));
+        self.adopt(
+            Peak { value, time, period_s: earlier.period_s, snr: earlier.snr },
+            earlier.mode,
+            left_out,
+            settings,
+        );
     }
 
-    fn adopt(&mut self, peak: Peak, mode: Mode, settings: &MagnitudeSettings) {
+    fn adopt(&mut self, peak: Peak, mode: Mode, left_out: Option<LeftOut>, settings: &MagnitudeSettings) {
         let Reading { scale, stream, window, .. } = *self;
         self.value = scale.magnitude(peak.value, self.site.distance_km, self.site.source.depth_km, settings);
+        self.left_out = left_out.or(self.value.is_none().then_some(LeftOut::OutOfRange));
         let pick = self.site.pick.clone();
         let content = format!("{scale} {stream} {:.5e} {} {window:?} {mode:?} {pick:?}", peak.value, peak.time);
         self.amplitude = Some(Amplitude {
@@ -195,47 +222,55 @@ impl Reading {
     }
 
     /// A reading that an analyst has moved or switched on counts, whatever the machine thought of it.
-    pub fn edit(&mut self, edit: Edit, settings: &MagnitudeSettings) -> Result<()> {
-        if edit == Edit::SwitchOff {
-            self.left_out = Some(LeftOut::SwitchedOff);
-            return Ok(());
+    pub fn edit(&mut self, edit: Edit, settings: &MagnitudeSettings) -> Result<(), Refusal> {
+        let fault = self.automatic.left_out;
+        let refusal = Refusal::LeftOut(fault.unwrap_or(LeftOut::NoData));
+        match edit {
+            Edit::SwitchOff => self.left_out = Some(LeftOut::SwitchedOff),
+            Edit::Reset => self.reset(settings),
+            _ if fault == Some(LeftOut::OutOfRange) => return Err(refusal),
+            Edit::SwitchOn if fault.is_none() && self.site.pick.is_some() && !self.is_manual() => self.reset(settings),
+            Edit::SwitchOn => {
+                let amplitude = self.amplitude.clone().ok_or(refusal)?;
+                self.recall(&Amplitude { mode: Mode::Manual, ..amplitude }, None, settings);
+            }
+            _ if !self.is_calibrated() => return Err(refusal),
+            Edit::Window(window) => {
+                let peak = self.within(window, settings).ok_or(Refusal::NothingThere)?;
+                self.window = window;
+                self.adopt(peak, Mode::Manual, None, settings);
+            }
+            Edit::Peak(time) => {
+                let peak = self.near(time).ok_or(Refusal::NothingThere)?;
+                self.window = self.window.hull(Span::new(peak.time, peak.time.plus_nanos(1)));
+                self.adopt(peak, Mode::Manual, None, settings);
+            }
         }
-        let (stream, reason) = (self.stream, self.left_out.unwrap_or(LeftOut::NoData));
-        let in_range = self.scale.reaches(self.site.distance_km, self.site.source.depth_km, settings);
-        ensure!(in_range, "{stream} is out of the range of {}", self.scale);
-        if edit == Edit::SwitchOn {
-            let Some(amplitude) = self.amplitude.clone() else { bail!("{stream} has no reading: {reason}") };
-            self.recall(&Amplitude { mode: Mode::Manual, ..amplitude }, None, settings);
-            return Ok(());
-        }
-        ensure!(self.is_calibrated, "{stream} cannot be read: {reason}");
-        let peak = self.moved(edit, settings).context("there is nothing to read there")?;
-        self.window = match edit {
-            Edit::Window(window) => window,
-            _ => self.window.hull(Span::new(peak.time, peak.time.plus_nanos(1))),
-        };
-        self.adopt(peak, Mode::Manual, settings);
-        self.left_out = self.value.is_none().then_some(LeftOut::OutOfRange);
         Ok(())
     }
 
-    fn moved(&self, edit: Edit, settings: &MagnitudeSettings) -> Option<Peak> {
+    /// A coda that has not ended by the end of its window ends there.
+    fn within(&self, window: Span, settings: &MagnitudeSettings) -> Option<Peak> {
         let (record, site) = (self.record.as_ref()?, &self.site);
-        let present = self.amplitude.as_ref().and_then(|amplitude| amplitude.time).unwrap_or(site.s);
-        match (edit, self.scale) {
-            (Edit::Window(window), Scale::Md) => coda::duration(record, window, site, settings)
+        match self.scale {
+            Scale::Md => coda::duration(record, window, site, settings)
                 .ok()
                 .filter(|end| end.time < window.end)
                 .or(coda::ending_at(window.end, site)),
-            (Edit::Peak(time), Scale::Md) => coda::ending_at(time, site),
-            (Edit::NextPeak { later }, Scale::Md) => {
-                coda::ending_at(present.plus_seconds(if later { 1.0 } else { -1.0 }), site)
-            }
-            (Edit::Window(window), _) => self.largest(window),
-            (Edit::Peak(time), _) => peak::nearest(record, time, site),
-            (Edit::NextPeak { later }, _) => peak::beside(record, present, later, site),
-            (Edit::SwitchOn | Edit::SwitchOff, _) => None,
+            _ => peak::largest(record, window, site),
         }
+    }
+
+    fn near(&self, time: Time) -> Option<Peak> {
+        match self.scale {
+            Scale::Md => coda::ending_at(time, &self.site),
+            _ => peak::nearest(self.record.as_ref()?, time, &self.site),
+        }
+    }
+
+    /// Whether it has a record that the scale can be read on.
+    pub fn is_calibrated(&self) -> bool {
+        self.record.is_some() && !matches!(self.automatic.left_out, Some(LeftOut::NoResponse | LeftOut::UnknownUnit))
     }
 
     /// Its value, if the network's uses it.
@@ -247,7 +282,7 @@ impl Reading {
         self.amplitude.as_ref().is_some_and(|amplitude| amplitude.mode == Mode::Manual)
     }
 
-    pub(super) fn station_magnitude(&self) -> StationMagnitude {
+    pub fn station_magnitude(&self) -> StationMagnitude {
         StationMagnitude {
             stream: self.stream,
             value: self.value,

@@ -38,7 +38,7 @@ impl Scale {
         Scale::ALL.into_iter().find(|scale| scale.name().eq_ignore_ascii_case(name.trim()))
     }
 
-    /// Of its amplitudes. ML's are metres of ground, as IASPEI reports them; MLv's are metres on the record.
+    /// Of its amplitudes. Those of ML and MLv are of the ground, as IASPEI reports them: the record over its gain.
     pub fn unit(self) -> &'static str {
         match self {
             Scale::Ml | Scale::Mlv => "m",
@@ -95,7 +95,10 @@ impl Scale {
         };
         let value = match self {
             Scale::Ml => (amplitude * 1e9).log10() + attenuation(hypocentral_km)?,
-            Scale::Mlv => (amplitude * 1e3 * settings.mlv_amplitude_factor).log10() + attenuation(hypocentral_km)?,
+            Scale::Mlv => {
+                let record_mm = amplitude * 1e3 * settings.wood_anderson_gain;
+                (record_mm * settings.mlv_amplitude_factor).log10() + attenuation(hypocentral_km)?
+            }
             Scale::Mr => (amplitude * 1e6).log10() + attenuation(distance_km)?,
             Scale::Md => {
                 let [a, b, c] = settings.md_coefficients;

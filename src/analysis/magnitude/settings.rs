@@ -48,6 +48,7 @@ pub struct MagnitudeSettings {
     pub mr_correction: f64,
     pub md_coefficients: [f64; 3],
     pub md_band_hz: [f64; 2],
+    pub md_weak_band_hz: [f64; 2],
     pub md_end_snr: f64,
     pub md_max_duration_s: f64,
     pub md_range_km: [f64; 2],
@@ -94,6 +95,7 @@ impl MagnitudeSettings {
         ("mr_correction", "Added to the station's mR."),
         ("md_coefficients", "[a, b, c] of Md = a log T + b R + c, with T in seconds from P and R epicentral km."),
         ("md_band_hz", "The band in which the coda is followed."),
+        ("md_weak_band_hz", "The band that is tried where the coda does not rise above the noise in the first."),
         ("md_end_snr", "The coda ends where it falls to this many times the noise."),
         ("md_max_duration_s", "How long after P the coda is followed at most."),
         ("md_range_km", "The epicentral distances at which Md is measured."),
@@ -144,7 +146,11 @@ impl MagnitudeSettings {
             ensure!(value >= 0.0 && value.is_finite(), "{key} must be 0 or more");
         }
         ensure!((1.0..=3600.0).contains(&self.md_max_duration_s), "md_max_duration_s must be from 1 to 3600");
-        for (key, [low, high]) in [("mr_band_hz", self.mr_band_hz), ("md_band_hz", self.md_band_hz)] {
+        for (key, [low, high]) in [
+            ("mr_band_hz", self.mr_band_hz),
+            ("md_band_hz", self.md_band_hz),
+            ("md_weak_band_hz", self.md_weak_band_hz),
+        ] {
             ensure!(0.0 < low && low < high && high.is_finite(), "{key} must be two rising frequencies above 0");
         }
         self.check_calibrations()
@@ -207,6 +213,7 @@ impl Default for MagnitudeSettings {
             mr_correction: 0.0,
             md_coefficients: [2.0, 0.0035, -0.87],
             md_band_hz: [1.5, 15.0],
+            md_weak_band_hz: [10.0, 40.0],
             md_end_snr: 2.0,
             md_max_duration_s: 400.0,
             md_range_km: [0.0, 500.0],

@@ -2,11 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context, Result, ensure};
 use statrs::statistics::{Data, Median, Statistics};
 
 use super::settings::Average;
-use super::{Edit, MagnitudeSettings, Reading, Scale};
+use super::{Edit, MagnitudeSettings, Reading, Refusal, Scale};
 use crate::model::{Event, Id, LeftOut, Magnitude, Mode, PerStation, StationId, StreamId};
 
 const AUTHOR: &str = "abalo";
@@ -31,18 +30,21 @@ pub(super) fn is_own(magnitude: &Magnitude, scale: Scale) -> bool {
     magnitude.author == AUTHOR && magnitude.kind == scale.name()
 }
 
+fn mark_outliers(readings: &mut [Reading], settings: &MagnitudeSettings) {
+    let picked: Vec<f64> = readings.iter().filter(|r| r.site.pick.is_some()).filter_map(Reading::used).collect();
+    let median = (!picked.is_empty()).then(|| Data::new(picked).median());
+    for reading in readings.iter_mut().filter(|reading| reading.site.pick.is_none() && !reading.is_manual()) {
+        if matches!(reading.left_out, None | Some(LeftOut::Outlier)) {
+            let residual = reading.value.zip(median).map_or(0.0, |(value, median)| (value - median).abs());
+            reading.left_out = (residual > settings.unpicked_max_residual).then_some(LeftOut::Outlier);
+        }
+    }
+}
+
 impl Estimate {
     pub fn new(scale: Scale, mut readings: Vec<Reading>, settings: &MagnitudeSettings) -> Estimate {
         readings.sort_by(|a, b| a.site.distance_km.total_cmp(&b.site.distance_km).then(a.stream.cmp(&b.stream)));
-        let picked: Vec<f64> = readings.iter().filter(|r| r.site.pick.is_some()).filter_map(Reading::used).collect();
-        if !picked.is_empty() {
-            let median = Data::new(picked).median();
-            for reading in readings.iter_mut().filter(|reading| reading.site.pick.is_none() && !reading.is_manual()) {
-                if reading.used().is_some_and(|value| (value - median).abs() > settings.unpicked_max_residual) {
-                    reading.left_out = Some(LeftOut::Outlier);
-                }
-            }
-        }
+        mark_outliers(&mut readings, settings);
         Estimate { scale, readings }
     }
 
@@ -95,18 +97,18 @@ impl Survey {
         stream: StreamId,
         edit: Edit,
         settings: &PerStation<MagnitudeSettings>,
-    ) -> Result<()> {
+    ) -> Result<(), Refusal> {
         let estimate = self.estimates.iter_mut().find(|estimate| estimate.scale == scale);
-        let readings = &mut estimate.with_context(|| format!("{scale} is not among magnitude.types"))?.readings;
-        let others_count = readings.iter().any(|reading| reading.stream != stream && reading.used().is_some());
-        ensure!(
-            edit != Edit::SwitchOff || others_count,
-            "{scale} has no other station; prefer another magnitude instead"
-        );
-        let reading = readings.iter_mut().find(|reading| reading.stream == stream);
-        reading
-            .with_context(|| format!("{scale} has no reading of {stream}"))?
-            .edit(edit, settings.get(stream.station_id()))?;
+        let readings = &mut estimate.ok_or(Refusal::NothingThere)?.readings;
+        let index = readings.iter().position(|reading| reading.stream == stream).ok_or(Refusal::NothingThere)?;
+        let mut edited = readings[index].clone();
+        edited.edit(edit, settings.get(stream.station_id()))?;
+        let is_last = readings.iter().all(|reading| reading.used().is_some() == (reading.stream == stream));
+        if is_last && edited.used().is_none() {
+            return Err(Refusal::LastStation);
+        }
+        readings[index] = edited;
+        mark_outliers(readings, &settings.default);
         self.store(event, &settings.default);
         Ok(())
     }

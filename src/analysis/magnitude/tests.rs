@@ -69,9 +69,9 @@ fn the_formulas_meet_their_anchors() {
     let (settings, brazil) = (MagnitudeSettings::default(), MagnitudeSettings::for_profile(Profile::Brazil));
     // Richter's definition: 1 mm at 100 km is magnitude 3.
     assert_near(Scale::Ml.magnitude(1e-3 / 2080.0, 80.0, 60.0, &settings), 3.0, 0.005);
-    assert_near(Scale::Mlv.magnitude(0.5e-3, 100.0, 10.0, &settings), 3.0, 1e-9);
-    assert_near(Scale::Mlv.magnitude(0.5e-3, 250.0, 10.0, &settings), 3.75, 1e-9);
-    assert_near(Scale::Mlv.magnitude(1e-3, 100.0, 0.0, &brazil), 1.82 + 0.087 + 1.01, 1e-9);
+    assert_near(Scale::Mlv.magnitude(0.5e-3 / 2080.0, 100.0, 10.0, &settings), 3.0, 1e-9);
+    assert_near(Scale::Mlv.magnitude(0.5e-3 / 2080.0, 250.0, 10.0, &settings), 3.75, 1e-9);
+    assert_near(Scale::Mlv.magnitude(1e-3 / 2080.0, 100.0, 0.0, &brazil), 1.82 + 0.087 + 1.01, 1e-9);
     assert_near(Scale::Mr.magnitude(1e-6, 1000.0, 0.0, &settings), 6.9 - 2.28, 1e-9);
     assert_near(Scale::Md.magnitude(100.0, 100.0, 0.0, &settings), 4.0 + 0.35 - 0.87, 1e-9);
 }
@@ -141,12 +141,14 @@ fn a_moved_window_or_peak_reads_another_crest() {
     assert_near(reading.used(), 3.0, 0.01);
     let time = |reading: &Reading| reading.amplitude.as_ref().unwrap().time.unwrap();
     let before = time(&reading);
-    reading.edit(Edit::NextPeak { later: true }, &settings).unwrap();
+    reading.edit(Edit::Peak(before.plus_seconds(0.3)), &settings).unwrap();
     assert_near(Some(time(&reading).seconds_since(before)), 0.4, 0.03);
     reading.edit(Edit::Peak(before.plus_seconds(30.1)), &settings).unwrap();
     assert_near(reading.used(), 4.0, 0.01);
     assert!(reading.is_manual() && reading.window.contains(time(&reading)));
-    assert!(reading.edit(Edit::Peak(at(9000.0)), &settings).is_err());
+    assert_eq!(reading.edit(Edit::Peak(at(9000.0)), &settings), Err(Refusal::NothingThere));
+    reading.edit(Edit::Reset, &settings).unwrap();
+    assert!(!reading.is_manual() && reading.window.start == at(12.0));
 }
 
 #[test]

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::earth::geodesy;
-use crate::model::response::Response;
 use crate::model::{Channel, Code, Inventory, Outcome, Problem, Span, Station, StreamId};
-use crate::signal::response::Sensor;
+use crate::signal::response::{Sensor, has_broken_fir};
 
 /// Files round coordinates differently, and vaults move a little.
 const SAME_PLACE_KM: f64 = 0.5;
@@ -129,7 +128,7 @@ fn reconcile_channels(epochs: &mut [Station], doubts: &mut Doubts) {
             }) else {
                 continue;
             };
-            match gain(earlier).zip(gain(later)).map(|(a, b)| (a / b).max(b / a)) {
+            match gain_ratio(earlier, later) {
                 Some(ratio) if ratio > 1.0 + SAME_GAIN_SHARE => {
                     let cause = format!(
                         "its epochs overlap with gains that differ {ratio:.2} times; the one that starts later is used"
@@ -139,14 +138,7 @@ fn reconcile_channels(epochs: &mut [Station], doubts: &mut Doubts) {
                 _ => complete(earlier, later),
             }
         }
-        let mismatch = |channel: &&mut Channel| Sensor::new(channel.response.as_deref()?).ok()?.mismatch();
-        if let Some(ratio) = channels.iter().filter_map(mismatch).find(|ratio| (ratio - 1.0).abs() > SAME_GAIN_SHARE) {
-            doubts.add(
-                "gain",
-                stream,
-                format!("the stages of its response give {ratio:.3} times its stated sensitivity"),
-            );
-        }
+        channels.iter().for_each(|channel| check_response(channel, doubts));
     }
     for station in epochs {
         station.channels.sort_by_key(|channel| (channel.stream, channel.epoch.start));
@@ -154,12 +146,31 @@ fn reconcile_channels(epochs: &mut [Station], doubts: &mut Doubts) {
     }
 }
 
-/// Counts for 1 m/s, where a sensitivity is stated or else at a frequency that every seismometer records.
-fn gain(channel: &Channel) -> Option<f64> {
-    let response = channel.response.as_deref()?;
-    let stated = Response { unit: response.unit.clone(), sensitivity: response.sensitivity, stages: Vec::new() };
-    let comparable = if response.sensitivity.is_some() { &stated } else { response };
-    Some(Sensor::new(comparable).ok()?.counts_per_velocity(COMPARED_AT_HZ).norm())
+fn check_response(channel: &Channel, doubts: &mut Doubts) {
+    let Some(response) = channel.response.as_deref() else { return };
+    let mismatch = Sensor::as_written(response).ok().and_then(|sensor| sensor.mismatch());
+    if has_broken_fir(response) {
+        doubts.add(
+            "fir",
+            channel.stream,
+            "the FIR filters of its response are not flat in their passband, so they are ignored",
+        );
+    } else if let Some(ratio) = mismatch.filter(|ratio| (ratio - 1.0).abs() > SAME_GAIN_SHARE) {
+        doubts.add(
+            "gain",
+            channel.stream,
+            format!("the stages of its response give {ratio:.3} times its stated sensitivity"),
+        );
+    }
+}
+
+/// The larger gain over the smaller. A sensitivity without stages holds only at its own frequency.
+fn gain_ratio(first: &Channel, second: &Channel) -> Option<f64> {
+    let responses = [first.response.as_deref()?, second.response.as_deref()?];
+    let bare = responses.iter().find(|response| response.stages.is_empty()).and_then(|response| response.sensitivity);
+    let frequency_hz = bare.map(|gain| gain.frequency_hz).filter(|hz| *hz > 0.0).unwrap_or(COMPARED_AT_HZ);
+    let [a, b] = responses.map(|response| Some(Sensor::new(response).ok()?.counts_per_velocity(frequency_hz).norm()));
+    Some((a? / b?).max(b? / a?))
 }
 
 fn complete(earlier: &mut Channel, later: &mut Channel) {

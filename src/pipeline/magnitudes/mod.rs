@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::analysis::magnitude::{Estimate, MagnitudeSettings, Reading, Recording, Remembered, Scale, Survey};
+use crate::analysis::magnitude::{Estimate, Reading, Recording, Remembered, Scale, Survey};
 use crate::model::{Event, LeftOut, Outcome, Problem, Span, StreamId, Time, Trace};
 use crate::workspace::Workspace;
 use stations::Candidate;
@@ -102,19 +102,14 @@ fn requests<'a>(stations: &'a [Candidate], rank: usize, workspace: &Workspace, m
             let serves =
                 |scale: &Scale| (*scale == Scale::Ml) != channel.is_vertical && station.is_wanted_for(*scale, settings);
             let scales: Vec<Scale> = settings.types.iter().copied().filter(serves).collect();
-            let spans =
-                scales.iter().filter_map(|&scale| span(station, scale, &memory.get(scale, channel.stream), settings));
+            let spans = scales
+                .iter()
+                .filter_map(|&scale| memory.get(scale, channel.stream).span(scale, &station.site, settings));
             let span = spans.reduce(Span::hull).unwrap_or_default();
             requests.push(Request { station, stream: channel.stream, scales, span });
         }
     }
     requests
-}
-
-fn span(station: &Candidate, scale: Scale, remembered: &Remembered, settings: &MagnitudeSettings) -> Option<Span> {
-    let site = &station.site;
-    let window = remembered.manual().and_then(|manual| manual.window).unwrap_or_else(|| site.window(scale, settings));
-    scale.reaches(site.distance_km, site.source.depth_km, settings).then(|| site.span(window))
 }
 
 fn read(

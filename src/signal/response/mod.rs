@@ -15,7 +15,7 @@ use crate::model::response::Response;
 
 pub use clipping::clipped_runs;
 pub use removal::simulate;
-pub use sensor::{Sensor, Unusable};
+pub use sensor::{Sensor, Unusable, has_broken_fir};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Motion {

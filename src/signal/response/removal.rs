@@ -11,8 +11,8 @@ use crate::model::Trace;
 
 /// The sensor's band is where it gives at least this share of its greatest output.
 const BAND_LEVEL: f64 = 1.0 / 50.0;
-/// The upper end of the band fades out between these shares of the Nyquist frequency.
-const FADE_OUT: (f64, f64) = (0.9, 1.0);
+/// The upper end of the band fades out between these shares of the Nyquist frequency, where recorders cut off.
+const FADE_OUT: (f64, f64) = (0.8, 0.95);
 const TAPER_SHARE: f64 = 0.025;
 const MAX_TAPER_S: f64 = 2.0;
 /// The filter is computed at frequencies at most this far apart, and is linear between them.

@@ -1,5 +1,6 @@
 //! A response as a function of frequency.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
@@ -10,6 +11,9 @@ use crate::model::response::{Decimation, Domain, Gain, Measured, MotionUnit, Res
 const MAX_STAGE_MISMATCH: f64 = 10.0;
 /// The taps of a FIR filter should sum to 1; files that store them as integers are this far off at least.
 const FIR_SUM_TOLERANCE: f64 = 0.02;
+
+/// Decimation filters are flat up to this share of the Nyquist frequency, and far beyond.
+const FLAT_SHARE: f64 = 0.3;
 
 /// Why a response does not give ground motion.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -24,19 +28,37 @@ pub enum Unusable {
 
 /// A response that has been checked and normalised.
 pub struct Sensor<'a> {
-    stages: &'a [Stage],
+    stages: Cow<'a, [Stage]>,
     unit: MotionUnit,
     /// Turns the product of the stages' shapes into counts for one unit.
     scale: f64,
-    mismatch: Option<f64>,
+    /// The scale that the sensitivity alone would give.
+    stated_scale: Option<f64>,
 }
 
 impl<'a> Sensor<'a> {
-    /// The stages' gains count, as in evalresp, unless one is missing or they are far from the sensitivity.
+    /// As `as_written`, without two mistakes that real files have: FIR filters that are not flat where
+    /// they must be, as when their taps are in reverse order, and stages that are far from the sensitivity.
     pub fn new(response: &'a Response) -> Result<Sensor<'a>, Unusable> {
+        let mut stages = Cow::from(&response.stages);
+        if has_broken_fir(response) {
+            stages.to_mut().iter_mut().filter(|stage| is_fir(stage)).for_each(|stage| stage.transfer = Transfer::Flat);
+        }
+        let mut sensor = Sensor::of_stages(response, stages)?;
+        if sensor.mismatch().is_some_and(|ratio| ratio.max(1.0 / ratio) > MAX_STAGE_MISMATCH) {
+            sensor.scale = sensor.stated_scale.unwrap_or(sensor.scale);
+        }
+        Ok(sensor)
+    }
+
+    /// What the file says, by evalresp's conventions: the stages' gains count, unless one is missing.
+    pub fn as_written(response: &'a Response) -> Result<Sensor<'a>, Unusable> {
+        Sensor::of_stages(response, Cow::from(&response.stages))
+    }
+
+    fn of_stages(response: &Response, stages: Cow<'a, [Stage]>) -> Result<Sensor<'a>, Unusable> {
         let unit = MotionUnit::parse(&response.unit).ok_or_else(|| Unusable::Unit(response.unit.clone()))?;
-        let stages = &response.stages[..];
-        for stage in stages {
+        for stage in stages.iter() {
             if let Transfer::Unusable(reason) = &stage.transfer {
                 return Err(Unusable::Stage(reason.clone()));
             }
@@ -48,15 +70,12 @@ impl<'a> Sensor<'a> {
         let reference_hz = response.sensitivity.map(|gain| gain.frequency_hz).or(last_frequency);
         let staged = stages.iter().map(|stage| stage_scale(stage, reference_hz)).product::<Option<f64>>();
         let staged = staged.filter(|scale| scale.is_normal() && !stages.is_empty());
-        let mismatch = staged.zip(stated).map(|(staged, stated)| (staged / stated).abs());
-        let is_far = mismatch.is_some_and(|ratio| ratio.max(1.0 / ratio) > MAX_STAGE_MISMATCH);
-        let scale = staged.filter(|_| !is_far).or(stated).ok_or(Unusable::NoGain)?;
-        Ok(Sensor { stages, unit, scale, mismatch })
+        Ok(Sensor { stages, unit, scale: staged.or(stated).ok_or(Unusable::NoGain)?, stated_scale: stated })
     }
 
-    /// The gain of the stages over the stated sensitivity, where the response has both.
+    /// The gain of the stages over the stated sensitivity.
     pub fn mismatch(&self) -> Option<f64> {
-        self.mismatch
+        self.stated_scale.map(|stated| (self.scale / stated).abs())
     }
 
     pub fn counts_per_velocity(&self, frequency_hz: f64) -> Complex64 {
@@ -68,7 +87,7 @@ impl<'a> Sensor<'a> {
         let from_velocity = |hz: &f64| Complex64::new(0.0, TAU * hz).powi(self.unit.derivative - 1);
         let scale = self.scale / self.unit.metres;
         let mut values: Vec<Complex64> = frequencies_hz.iter().map(|hz| scale * from_velocity(hz)).collect();
-        for stage in self.stages {
+        for stage in self.stages.iter() {
             values.iter_mut().zip(shape(stage, frequencies_hz)).for_each(|(value, factor)| *value *= factor);
         }
         values
@@ -79,6 +98,24 @@ impl<'a> Sensor<'a> {
         let per_acceleration = |hz: f64| self.counts_per_velocity(hz).norm() / hz;
         self.unit.derivative == 2 || (per_acceleration(0.1) / per_acceleration(1.0) - 1.0).abs() < 0.05
     }
+}
+
+/// Whether its FIR filters together halve some frequency well within the band.
+pub fn has_broken_fir(response: &Response) -> bool {
+    let Some(last) = response.stages.iter().rev().find_map(|stage| stage.decimation) else { return false };
+    let nyquist_hz = last.input_rate_hz / last.factor / 2.0;
+    // Unevenly spaced, so that they cannot all fall on the teeth of a comb.
+    let frequencies_hz: Vec<f64> = (0..16).map(|step| FLAT_SHARE * nyquist_hz * 0.7_f64.powi(step)).collect();
+    let mut levels = vec![1.0; frequencies_hz.len()];
+    for stage in response.stages.iter().filter(|stage| is_fir(stage)) {
+        levels.iter_mut().zip(shape(stage, &frequencies_hz)).for_each(|(level, value)| *level *= value.norm());
+    }
+    let highest = levels.iter().copied().fold(0.0, f64::max);
+    levels.iter().any(|level| *level < highest / 2.0)
+}
+
+fn is_fir(stage: &Stage) -> bool {
+    matches!(&stage.transfer, Transfer::Coefficients { domain: Domain::Digital, denominator, .. } if denominator.is_empty())
 }
 
 /// What a stage's shape is multiplied by. Its own normalisation is trusted only at the reference frequency;

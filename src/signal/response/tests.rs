@@ -75,6 +75,15 @@ fn a_stated_correction_takes_out_the_delay_of_another_fir_filter() {
 }
 
 #[test]
+fn a_fir_filter_with_a_notch_in_its_passband_is_taken_as_flat() {
+    let mut taps = [0.0; 21];
+    (taps[0], taps[20]) = (0.5, 0.5);
+    let response = one_stage(digital(&taps, &[]), 0.0);
+    assert!(Sensor::as_written(&response).unwrap().counts_per_velocity(2.5).norm() < 1e-9);
+    assert_near(counts_per_velocity(&response, 2.5).unwrap(), Complex64::ONE);
+}
+
+#[test]
 fn a_recursive_filter_is_a_ratio_of_polynomials() {
     let response = one_stage(digital(&[0.5], &[1.0, -0.5]), 0.0);
     assert_near(counts_per_velocity(&response, 25.0).unwrap(), Complex64::new(0.4, -0.2));

@@ -4,7 +4,7 @@ mod recordings;
 pub mod scene;
 
 use super::*;
-use crate::analysis::magnitude::{Edit, prefer};
+use crate::analysis::magnitude::{Edit, MagnitudeSettings, Refusal, prefer};
 use crate::feed::Waveforms;
 use crate::model::{Id, Magnitude, Origin, Profile, StationMagnitude};
 use scene::{Scene, stream};
@@ -24,7 +24,7 @@ fn relocate(event: &mut Event, workspace: &Workspace) {
     measure(event, workspace);
 }
 
-fn edit(event: &mut Event, workspace: &Workspace, stream: StreamId, edit: Edit) -> anyhow::Result<()> {
+fn edit(event: &mut Event, workspace: &Workspace, stream: StreamId, edit: Edit) -> Result<(), Refusal> {
     survey(event, workspace).value.edit(event, Scale::Mlv, stream, edit, &workspace.settings.magnitude)
 }
 
@@ -107,7 +107,8 @@ fn a_station_has_its_own_correction() {
 fn an_analysts_choices_follow_a_relocation() {
     let (mut event, workspace) = Scene::new().measured();
     edit(&mut event, &workspace, stream(0, "HHZ"), Edit::SwitchOff).unwrap();
-    edit(&mut event, &workspace, stream(1, "HHZ"), Edit::NextPeak { later: true }).unwrap();
+    let in_p_wave = event.picks[1].time.plus_seconds(3.0);
+    edit(&mut event, &workspace, stream(1, "HHZ"), Edit::Peak(in_p_wave)).unwrap();
     let (moved, duration) = (part(&event, "MLv", stream(1, "HHZ")).amplitude.clone(), latest(&event, "Md").id.clone());
     prefer(&mut event, &duration);
     let count = event.magnitudes.len();

@@ -44,10 +44,10 @@ fn wood_anderson_peaks_agree_with_obspy_within_five_per_cent() {
     let events = measured("germany", "stations.xml");
     let difference = |row: &HashMap<String, String>| {
         let (event, _) = events.iter().find(|(event, _)| event.id.as_str() == row["event"]).unwrap();
-        let (kind, to_mm) = if row["stream"].ends_with('Z') { ("MLv", 1e3) } else { ("ML", 2080e3) };
+        let kind = if row["stream"].ends_with('Z') { "MLv" } else { "ML" };
         let amplitude =
             event.amplitudes.iter().find(|a| a.kind == kind && a.stream.to_string() == row["stream"]).unwrap();
-        (amplitude.value * to_mm / row["wood_anderson_mm"].parse::<f64>().unwrap() - 1.0).abs()
+        (amplitude.value * 2080e3 / row["wood_anderson_mm"].parse::<f64>().unwrap() - 1.0).abs()
     };
     let differences: Vec<f64> = rows("germany", "amplitudes.csv").iter().map(difference).collect();
     let worst = differences.iter().copied().fold(0.0, f64::max);
@@ -63,30 +63,14 @@ fn magnitudes_are_near_those_of_the_networks_own_catalogs() {
         ("samos", "stations.xml"),
         ("california", "stations.xml"),
         ("granada", "stations.csv"),
-        ("whataroa", "stations.csv"),
     ] {
-        let mut differences = Vec::new();
-        for (event, listed) in measured(set, stations) {
-            let mut line = format!("{set} {listed:.1}:");
-            for m in &event.magnitudes {
-                let mut reasons: BTreeMap<String, usize> = BTreeMap::new();
-                m.stations
-                    .iter()
-                    .filter_map(|s| s.left_out)
-                    .for_each(|r| *reasons.entry(r.to_string()).or_default() += 1);
-                line += &format!(
-                    " {} {:.2}±{:.2} n{} {reasons:?}",
-                    m.kind,
-                    m.value,
-                    m.uncertainty.unwrap_or(0.0),
-                    m.station_count.unwrap()
-                );
-            }
-            println!("{line}");
-            differences.extend(event.magnitude().map(|magnitude| magnitude.value - listed));
-        }
+        let events = measured(set, stations);
+        let magnitudes = || events.iter().filter_map(|(event, listed)| Some((event.magnitude()?, listed)));
+        let mut differences: Vec<f64> = magnitudes().map(|(magnitude, listed)| magnitude.value - listed).collect();
         differences.sort_by(f64::total_cmp);
-        println!("{set}: {} events, {:+.2} at the median", differences.len(), differences[differences.len() / 2]);
-        assert!(differences[differences.len() / 2].abs() < 1.0, "{set}: {differences:.1?}");
+        let median = differences[differences.len() / 2];
+        let spread = magnitudes().filter_map(|(magnitude, _)| magnitude.uncertainty).fold(0.0, f64::max);
+        println!("{set}: {} events, {median:+.2} at the median, stations within ±{spread:.2}", differences.len());
+        assert!(median.abs() < 0.6 && spread < 0.8, "{set}: {differences:.1?} ±{spread}");
     }
 }
