@@ -36,7 +36,9 @@ impl Cell {
 
     /// With so many decimals; empty if it is missing or not finite.
     pub fn number(value: impl Into<Option<f64>>, decimals: usize) -> Cell {
-        value.into().map_or(Cell::Empty, |value| Cell::exact(format_args!("{value:.decimals$}")))
+        let Some(value) = value.into() else { return Cell::Empty };
+        let rounds_to_zero = value.abs() < 0.5 * 10_f64.powi(-(decimals as i32));
+        Cell::exact(format_args!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value }))
     }
 
     fn as_str(&self) -> &str {
