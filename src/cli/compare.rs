@@ -1,12 +1,281 @@
 //! `abalo compare`.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 
+use super::rows::{Cell, TableFormat};
+use super::stats::input;
+use super::stats::report::{self, Section, percent};
+use crate::analysis::compare::{Offset, match_events};
+use crate::analysis::statistics::{bin_of, is_noise, quantile};
+use crate::catalog::Selection;
 use crate::cli::Shared;
+use crate::feed::Source;
+use crate::model::{Event, Hypocentre, Id};
+
+const MAGNITUDE_BIN: f64 = 0.5;
+/// The other limits that are tried, as multiples of the given ones.
+const LIMIT_FACTORS: [f64; 4] = [0.2, 0.5, 1.0, 2.0];
+const SHOWN_EVENTS: usize = 20;
 
 #[derive(Debug, clap::Args)]
-pub struct Arguments {}
+#[command(
+    after_long_help = "An event of B that A lacks is missed; one of A that B lacks is extra. Offsets are A less B. \
+                             Noise is left out of both."
+)]
+pub struct Arguments {
+    /// The events to judge: a catalog, an event file or an FDSN event service
+    #[arg(value_name = "A")]
+    ours: Source,
+    /// The reference, of the same kinds
+    #[arg(value_name = "B")]
+    theirs: Source,
+    /// The most that the origin times of one event may differ
+    #[arg(long, default_value = "15", value_parser = |text: &str| limit(text, 86_400.0))]
+    seconds: f64,
+    /// The most that its epicentres may lie apart
+    #[arg(long, default_value = "100", value_parser = |text: &str| limit(text, 20_040.0))]
+    km: f64,
+    /// Count only events of this magnitude or more: by B's magnitude, and by A's for extra ones
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = input::magnitude)]
+    min_magnitude: Option<f64>,
+    #[command(flatten)]
+    bounds: input::Bounds,
+    /// Leave out the events of A that have no label
+    #[arg(long)]
+    reviewed: bool,
+    /// How to print; without --table, CSV is the table of events
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: TableFormat,
+    /// Only this table
+    #[arg(long, value_parser = ["summary", "offsets", "magnitudes", "limits", "events"])]
+    table: Option<String>,
+    /// Plot with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
+}
+
+fn limit(text: &str, most: f64) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|value| (0.0..=most).contains(value))
+        .ok_or_else(|| format!("write a number from 0 to {most}"))
+}
+
+/// What is compared of an event.
+struct Entry {
+    id: Id,
+    hypocentre: Hypocentre,
+    has_depth: bool,
+    magnitude: Option<f64>,
+}
+
+/// One event, as one catalog has it or as both do.
+#[derive(Clone, Copy)]
+enum Verdict<'a> {
+    Matched { ours: &'a Entry, theirs: &'a Entry },
+    Missed(&'a Entry),
+    Extra(&'a Entry),
+}
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
-    todo!()
+    let span = shared.span()?;
+    // An event at the edge of the span or the region may have its partner just outside.
+    let widest = arguments.seconds * LIMIT_FACTORS[LIMIT_FACTORS.len() - 1];
+    let selection = Selection { span: Some(span.padded(widest, widest)), ..Selection::default() };
+    let ours = read(&arguments.ours, &selection, arguments.reviewed, shared)?;
+    let theirs = read(&arguments.theirs, &selection, false, shared)?;
+    let counts = |verdict: &Verdict<'_>| {
+        let entry = verdict.reference();
+        span.contains(entry.hypocentre.time)
+            && arguments.bounds.region.is_none_or(|area| area.contains(entry.hypocentre.point))
+            && arguments.min_magnitude.is_none_or(|least| entry.magnitude.is_some_and(|value| value >= least))
+    };
+    let within = |seconds, km| Vec::from_iter(judge(&ours, &theirs, seconds, km).into_iter().filter(counts));
+    let verdicts = within(arguments.seconds, arguments.km);
+    let table = arguments.table.as_deref().or((arguments.format == TableFormat::Csv).then_some("events"));
+    let list = if table.is_none() && arguments.format == TableFormat::Text { brief_events } else { events };
+    let sections = [
+        summary(&verdicts, arguments),
+        offsets(&verdicts),
+        magnitudes(&verdicts),
+        limits(arguments, within),
+        list(&verdicts),
+    ];
+    shared.write_result(|output| report::write(&sections, table, arguments.format, arguments.ascii, output))
+}
+
+fn read(source: &Source, selection: &Selection, only_reviewed: bool, shared: &Shared) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    input::for_each_event(source, selection, shared, |event: Event| {
+        let origin = event.origin().filter(|_| !is_noise(&event) && (event.label.is_some() || !only_reviewed));
+        entries.extend(origin.map(|origin| Entry {
+            id: event.id.clone(),
+            hypocentre: origin.hypocentre,
+            has_depth: !origin.depth_unknown,
+            magnitude: event.magnitude().map(|magnitude| magnitude.value),
+        }));
+    })?;
+    Ok(entries)
+}
+
+/// In order of time.
+fn judge<'a>(ours: &'a [Entry], theirs: &'a [Entry], seconds: f64, km: f64) -> Vec<Verdict<'a>> {
+    let hypocentres = |entries: &[Entry]| Vec::from_iter(entries.iter().map(|entry| entry.hypocentre));
+    let mut verdicts: Vec<Verdict<'_>> = theirs.iter().map(Verdict::Missed).collect();
+    let mut extra: Vec<Option<&Entry>> = ours.iter().map(Some).collect();
+    for (our, their) in match_events(&hypocentres(ours), &hypocentres(theirs), seconds, km) {
+        verdicts[their] = Verdict::Matched { ours: &ours[our], theirs: &theirs[their] };
+        extra[our] = None;
+    }
+    verdicts.extend(extra.into_iter().flatten().map(Verdict::Extra));
+    verdicts.sort_by_key(|verdict| verdict.reference().hypocentre.time);
+    verdicts
+}
+
+impl<'a> Verdict<'a> {
+    fn name(self) -> &'static str {
+        match self {
+            Verdict::Matched { .. } => "matched",
+            Verdict::Missed(_) => "missed",
+            Verdict::Extra(_) => "extra",
+        }
+    }
+
+    /// B's version, where there is one.
+    fn reference(self) -> &'a Entry {
+        let (Verdict::Matched { theirs: entry, .. } | Verdict::Missed(entry) | Verdict::Extra(entry)) = self;
+        entry
+    }
+
+    fn ids(self) -> [Option<&'a Id>; 2] {
+        match self {
+            Verdict::Matched { ours, theirs } => [Some(&ours.id), Some(&theirs.id)],
+            Verdict::Missed(theirs) => [None, Some(&theirs.id)],
+            Verdict::Extra(ours) => [Some(&ours.id), None],
+        }
+    }
+
+    /// In the order of `OFFSETS`.
+    fn offsets(self) -> [Option<f64>; 6] {
+        let Verdict::Matched { ours, theirs } = self else { return [None; 6] };
+        let offset = Offset::between(ours.hypocentre, theirs.hypocentre);
+        let depth = (ours.has_depth && theirs.has_depth).then_some(offset.depth_km);
+        let magnitude = ours.magnitude.zip(theirs.magnitude).map(|(a, b)| a - b);
+        [Some(offset.time_s), Some(offset.distance_km), Some(offset.east_km), Some(offset.north_km), depth, magnitude]
+    }
+}
+
+const OFFSETS: [&str; 6] = ["time_s", "distance_km", "east_km", "north_km", "depth_km", "magnitude"];
+
+/// Matched, missed and extra.
+fn tally(verdicts: &[Verdict<'_>]) -> [usize; 3] {
+    ["matched", "missed", "extra"].map(|name| verdicts.iter().filter(|verdict| verdict.name() == name).count())
+}
+
+fn summary(verdicts: &[Verdict<'_>], arguments: &Arguments) -> Section {
+    let [matched, missed, extra] = tally(verdicts);
+    Section::summary([
+        ("seconds", Cell::exact(arguments.seconds)),
+        ("km", Cell::exact(arguments.km)),
+        ("matched", Cell::exact(matched)),
+        ("missed", Cell::exact(missed)),
+        ("extra", Cell::exact(extra)),
+        ("recall_percent", percent(matched, matched + missed)),
+        ("precision_percent", percent(matched, matched + extra)),
+    ])
+}
+
+fn offsets(verdicts: &[Verdict<'_>]) -> Section {
+    let mut section = Section::new("offsets", "Offsets, A less B", &["offset", "events", "p10", "median", "p90"]);
+    let all = Vec::from_iter(verdicts.iter().map(|verdict| verdict.offsets()));
+    for (index, name) in OFFSETS.into_iter().enumerate() {
+        let values = || all.iter().filter_map(|offsets| offsets[index]);
+        if values().next().is_some() {
+            let spread = [0.1, 0.5, 0.9].map(|share| Cell::number(quantile(values(), share), 2));
+            section.rows.push([Cell::text(name), Cell::exact(values().count())].into_iter().chain(spread).collect());
+        }
+    }
+    section
+}
+
+fn magnitudes(verdicts: &[Verdict<'_>]) -> Section {
+    let columns = &["from", "to", "matched", "missed", "extra", "recall_percent"];
+    let mut section = Section::new("magnitudes", "Recall by magnitude: {1} matched, {3} missed", columns);
+    let mut bins: BTreeMap<Option<i64>, Vec<Verdict<'_>>> = BTreeMap::new();
+    for &verdict in verdicts {
+        bins.entry(verdict.reference().magnitude.map(|value| bin_of(value, MAGNITUDE_BIN))).or_default().push(verdict);
+    }
+    for (bin, verdicts) in bins {
+        let counts @ [matched, missed, _] = tally(&verdicts);
+        let edges = [0.0, 1.0].map(|step| Cell::number(bin.map(|bin| (bin as f64 + step) * MAGNITUDE_BIN), 1));
+        let row = edges.into_iter().chain(counts.map(Cell::exact)).chain([percent(matched, matched + missed)]);
+        section.plot(row, [matched, 0, missed].map(|count| count as f64 / (matched + missed).max(1) as f64));
+    }
+    section
+}
+
+fn limits<'a>(arguments: &Arguments, within: impl Fn(f64, f64) -> Vec<Verdict<'a>>) -> Section {
+    let columns = &["seconds", "km", "matched", "missed", "extra", "recall_percent"];
+    let mut section = Section::new("limits", "With other limits", columns);
+    let scaled = |limit: f64| LIMIT_FACTORS.map(|factor| (factor * limit * 1e6).round() / 1e6);
+    for seconds in scaled(arguments.seconds) {
+        for km in scaled(arguments.km) {
+            let counts @ [matched, missed, _] = tally(&within(seconds, km));
+            let row = [seconds, km].map(Cell::exact).into_iter().chain(counts.map(Cell::exact));
+            section.plot(row.chain([percent(matched, matched + missed)]), [matched as f64]);
+        }
+    }
+    section
+}
+
+const EVENT_COLUMNS: [&str; 12] = [
+    "status",
+    "time",
+    "latitude",
+    "longitude",
+    "depth_km",
+    "magnitude",
+    "a_id",
+    "b_id",
+    "time_offset_s",
+    "distance_km",
+    "depth_offset_km",
+    "magnitude_offset",
+];
+/// The columns before the identifiers and offsets.
+const BRIEF_COLUMNS: usize = 6;
+
+fn event_row(verdict: Verdict<'_>) -> Vec<Cell> {
+    let Entry { hypocentre, has_depth, magnitude, .. } = *verdict.reference();
+    let [time_s, distance_km, _, _, depth_km, magnitude_offset] = verdict.offsets();
+    let mut row = vec![
+        Cell::text(verdict.name()),
+        Cell::text(hypocentre.time.iso(3)),
+        Cell::number(hypocentre.point.latitude, 4),
+        Cell::number(hypocentre.point.longitude, 4),
+        Cell::number(has_depth.then_some(hypocentre.depth_km), 1),
+        Cell::number(magnitude, 2),
+    ];
+    row.extend(verdict.ids().map(|id| id.map_or(Cell::Empty, Cell::text)));
+    row.extend([time_s, distance_km, depth_km, magnitude_offset].map(|offset| Cell::number(offset, 2)));
+    row
+}
+
+fn events(verdicts: &[Verdict<'_>]) -> Section {
+    Section {
+        rows: verdicts.iter().copied().map(event_row).collect(),
+        ..Section::new("events", "Events", &EVENT_COLUMNS)
+    }
+}
+
+/// A reader wants to see what went wrong, the largest events first.
+fn brief_events(verdicts: &[Verdict<'_>]) -> Section {
+    let mut unmatched = Vec::from_iter(verdicts.iter().copied().filter(|it| !matches!(it, Verdict::Matched { .. })));
+    let size = |verdict: &Verdict<'_>| verdict.reference().magnitude.unwrap_or(f64::MIN);
+    unmatched.sort_by(|a, b| size(b).total_cmp(&size(a)));
+    let rows = unmatched.into_iter().map(|verdict| event_row(verdict)[..BRIEF_COLUMNS].to_vec()).collect();
+    let section = Section::new("events", "Missed and extra events, the largest first", &EVENT_COLUMNS[..BRIEF_COLUMNS]);
+    Section { rows, shown_rows: SHOWN_EVENTS, ..section }
 }

@@ -1,1 +1,0 @@
-//! Figures that summarise a catalog.

@@ -1,0 +1,68 @@
+//! `abalo stats`.
+
+pub(super) mod input;
+pub(super) mod report;
+mod tables;
+
+use anyhow::Result;
+
+use super::messages;
+use super::rows::TableFormat;
+use crate::analysis::statistics::Statistics;
+use crate::catalog::{Catalog, Selection};
+use crate::cli::Shared;
+use crate::feed::Source;
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    /// A catalog, an event file or an FDSN event service [default: the catalog of --catalog]
+    #[arg(value_name = "EVENTS")]
+    source: Option<Source>,
+    /// How to print; without --table, CSV has a row for each cell of every table
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: TableFormat,
+    /// Only this table
+    #[arg(long, value_parser = ["summary", "months", "scores", "rms", "residuals", "hours", "magnitudes", "stations"])]
+    table: Option<String>,
+    #[command(flatten)]
+    bounds: input::Bounds,
+    /// Only events of this magnitude or more
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = input::magnitude)]
+    min_magnitude: Option<f64>,
+    /// The magnitude of completeness for the b-value [default: estimated]
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = input::magnitude)]
+    completeness: Option<f64>,
+    /// Count only this type of magnitude, like ML, for the b-value
+    #[arg(long, value_name = "TYPE")]
+    magnitude_type: Option<String>,
+    /// Plot with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
+}
+
+pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
+    let selection = Selection {
+        span: Some(shared.span()?),
+        area: arguments.bounds.region,
+        min_magnitude: arguments.min_magnitude,
+        ..Selection::default()
+    };
+    let mut statistics = Statistics::default();
+    let add = |event| statistics.add(&event);
+    match &arguments.source {
+        Some(source) => input::for_each_event(source, &selection, shared, add)?,
+        None => Catalog::open_existing(&shared.catalog_path())?.for_each_event(&selection, add)?,
+    }
+    if statistics.ratings.total() == 0 {
+        messages::say("there are no events to summarise");
+    }
+    if let Some(wanted) = &arguments.magnitude_type {
+        // Case tells types apart, as in mb and mB; it is ignored only where that finds nothing.
+        let has_exact = statistics.magnitudes.contains_key(wanted);
+        statistics.magnitudes.retain(|kind, _| kind == wanted || (!has_exact && kind.eq_ignore_ascii_case(wanted)));
+    }
+    let sections = tables::all(&statistics, arguments.completeness);
+    shared.write_result(|output| {
+        report::write(&sections, arguments.table.as_deref(), arguments.format, arguments.ascii, output)
+    })
+}
