@@ -28,7 +28,8 @@ impl Catalog {
     /// Stores an analyst's work in one transaction. Label, type, comment, status and preferences are set as
     /// given, empty too, which is how a commit is undone; picks, origins and magnitudes are only ever added.
     ///
-    /// Where another analyst has committed meanwhile, what this one left alone stays as the other set it.
+    /// Any commit after `based_on` is a conflict, under the same name too, since consoles may share a login.
+    /// What this analyst left alone then stays as the other set it.
     /// A labelled event is signed with the analyst and the time.
     pub fn commit(&mut self, changes: &[Change], analyst: &str) -> Result<Committed> {
         self.write(Durability::Synced, |turn| {
@@ -54,7 +55,7 @@ fn apply(turn: &Turn<'_>, change: &Change, analyst: &str) -> rusqlite::Result<Op
     let theirs = Decision::of(&known);
     let history = journal::entries(turn.db, key)?;
     let (before, since) = history.split_at(history.partition_point(|(revision, _)| Some(*revision) <= change.based_on));
-    let rival = since.iter().rfind(|(_, entry)| entry.action == Action::Commit && entry.author != analyst);
+    let rival = since.iter().rfind(|(_, entry)| entry.action == Action::Commit);
 
     let mut decision = Decision::of(&event);
     if rival.is_some() {
@@ -74,8 +75,8 @@ fn apply(turn: &Turn<'_>, change: &Change, analyst: &str) -> rusqlite::Result<Op
     turn.record(key, entry(&event))?;
 
     let Some((_, Entry { author: other, .. })) = rival else { return Ok(None) };
-    let text =
-        format!("{analyst} and {other} changed this event at the same time; {}", replaced(&theirs, &decision, other));
+    let both = if other == analyst { format!("two consoles of {analyst}") } else { format!("{analyst} and {other}") };
+    let text = format!("{both} changed this event at the same time; {}", replaced(&theirs, &decision, other));
     turn.record(key, Entry::new(Action::Notice, analyst, &text, &event))?;
     Ok(Some(other.clone()))
 }

@@ -12,7 +12,7 @@ use crate::analysis::statistics::{bin_of, is_noise, quantile};
 use crate::catalog::Selection;
 use crate::cli::Shared;
 use crate::feed::Source;
-use crate::model::{Event, Hypocentre, Id};
+use crate::model::{Event, Hypocentre, Id, Span, Time};
 
 const MAGNITUDE_BIN: f64 = 0.5;
 /// The other limits that are tried, as multiples of the given ones.
@@ -85,7 +85,11 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let widest = arguments.seconds * LIMIT_FACTORS[LIMIT_FACTORS.len() - 1];
     let selection = Selection { span: Some(span.padded(widest, widest)), ..Selection::default() };
     let ours = read(&arguments.ours, &selection, arguments.reviewed, shared)?;
-    let theirs = read(&arguments.theirs, &selection, false, shared)?;
+    let times = ours.iter().map(|entry| Span::around(entry.hypocentre.time, widest, widest));
+    // A service is not asked for everything that it has ever had.
+    let is_unbounded_service = matches!(arguments.theirs, Source::Fdsn(_)) && span.start == Time::MIN;
+    let our_span = times.reduce(Span::hull).filter(|_| is_unbounded_service);
+    let theirs = read(&arguments.theirs, &Selection { span: our_span.or(selection.span), ..selection }, false, shared)?;
     let counts = |verdict: &Verdict<'_>| {
         let entry = verdict.reference();
         span.contains(entry.hypocentre.time)

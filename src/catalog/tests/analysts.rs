@@ -19,7 +19,8 @@ fn committing_the_earlier_state_undoes_a_review_and_keeps_its_origin() {
         event.label = Some(Label::Good);
     });
     assert_eq!(stored(&catalog, "a").event.analyst, "ana");
-    assert!(commit(&mut catalog, &opened, "ana", |_| {}).conflicts.is_empty());
+    let earlier = Stored { revision: catalog.revision().unwrap(), ..opened.clone() };
+    assert!(commit(&mut catalog, &earlier, "ana", |_| {}).conflicts.is_empty());
     let event = stored(&catalog, "a").event;
     assert_eq!(origin_names(&event), ["a/4", "by hand"]);
     assert_eq!(Event { origins: opened.event.origins.clone(), ..event }, opened.event);
@@ -44,6 +45,26 @@ fn of_two_conflicting_commits_neither_is_lost() {
         notices(&catalog),
         ["bia and ana changed this event at the same time; ana had the label good, the origin ana's"]
     );
+}
+
+#[test]
+fn two_consoles_under_one_login_conflict_as_well() {
+    let (_folder, mut catalog, opened) = one_event();
+    commit(&mut catalog, &opened, "sysop", |event| event.label = Some(Label::Good));
+    assert_eq!(commit(&mut catalog, &opened, "sysop", |event| event.comment = "felt".into()).conflicts.len(), 1);
+    assert_eq!(stored(&catalog, "a").event.label, Some(Label::Good));
+}
+
+#[test]
+fn other_programs_hear_of_new_reviewed_and_retracted_events_but_not_of_imports() {
+    let (_folder, mut catalog, opened) = one_event();
+    catalog.store_automatic(&[detected("a", 0.0, 5)], &[], None).unwrap();
+    catalog.import(&[detected("old", 900.0, 4)], "file").unwrap();
+    label(&mut catalog, "a", "ana", Label::Good);
+    let earlier = Stored { revision: catalog.revision().unwrap(), ..opened };
+    commit(&mut catalog, &earlier, "ana", |_| {});
+    let occasions = Vec::from_iter(catalog.developments(0, 9).unwrap().into_iter().map(|it| it.occasion));
+    assert_eq!(occasions, [Some(Occasion::New), None, None, Some(Occasion::Reviewed), Some(Occasion::Retracted)]);
 }
 
 #[test]

@@ -52,6 +52,18 @@ fn a_late_pick_leaves_a_review_alone_and_is_told_once() {
 }
 
 #[test]
+fn another_systems_origin_joins_our_event_and_its_reused_identifier_joins_nothing() {
+    let (_folder, mut catalog) = scratch();
+    detect(&mut catalog, &[detected("ours", 0.0, 6)]);
+    let mut theirs = [detected("1", 0.1, 4), detected("2", 1000.0, 4), detected("2", 2000.0, 5)];
+    theirs[0].origins[0].author = "scautoloc".into();
+    assert_eq!(catalog.store_foreign(&theirs, "folder").unwrap(), Tally { added: 2, updated: 1, unchanged: 0 });
+    assert_eq!(catalog.store_foreign(&theirs, "folder").unwrap().unchanged, 3);
+    let event = stored(&catalog, "ours").event;
+    assert_eq!((origin_names(&event), event.origin().unwrap().id.as_str()), (vec!["ours/6", "1/4"], "ours/6"));
+}
+
+#[test]
 fn a_revised_edition_is_preferred_and_the_old_one_cannot_take_it_back() {
     let (_folder, mut catalog) = scratch();
     let first = detected("a", 0.0, 4);

@@ -21,7 +21,8 @@ const FILES: [(&str, &str); 2] = [
     ("abalo.db", "The catalog, a SQLite file. It remembers its sources, inventory and model."),
     ("abalo.toml", "The settings; see abalo.toml(5)."),
 ];
-const ENVIRONMENT: [(&str, &str); 3] = [
+const ENVIRONMENT: [(&str, &str); 4] = [
+("ABALO_SEEDLINK_LOGIN", "Logins for SeedLink servers, as seedlinks://USER:PASSWORD@HOST or seedlinks://:TOKEN@HOST, separated by spaces."),
     (LOGIN_VARIABLE, "Logins for FDSN services, as https://USER:PASSWORD@HOST, separated by spaces."),
     ("NO_COLOR", "The console uses no colour."),
     ("USER", "The name that reviews are stored under, unless the settings give one."),

@@ -89,11 +89,14 @@ fn write_text(section: &Section, most_rows: usize, marks: [char; 4], output: &mu
         .enumerate()
         .take(most_rows)
         .filter(|(_, row)| section.name != SUMMARY || !matches!(row[1], Cell::Empty));
+    let has_values = |column: &usize| section.rows.iter().any(|row| !matches!(row[*column], Cell::Empty));
+    let shown = Vec::from_iter((0..section.columns.len()).filter(has_values));
     let with_bar = |(index, row): (usize, &Vec<Cell>)| {
         let drawn = section.bars.get(index).map_or(String::new(), |parts| bar(parts, longest, marks));
-        row.iter().cloned().chain([Cell::Text(drawn)]).collect()
+        shown.iter().map(|&column| row[column].clone()).chain([Cell::Text(drawn)]).collect()
     };
-    write_rows(&[section.columns, &[""]].concat(), rows.map(with_bar), TableFormat::Text, output)?;
+    let headings = Vec::from_iter(shown.iter().map(|&column| section.columns[column]).chain([""]));
+    write_rows(&headings, rows.map(with_bar), TableFormat::Text, output)?;
     if section.rows.len() > most_rows {
         writeln!(output, "and {} more; --table {} lists all", section.rows.len() - most_rows, section.name)?;
     }
