@@ -8,6 +8,7 @@ use url::Url;
 
 use super::Round;
 use crate::catalog::{Catalog, LOCAL_PREFIX, Tally};
+use crate::earth::regions;
 use crate::feed::fdsnws::EventService;
 use crate::feed::spool::Spool;
 use crate::format::{self, table::DateOptions};
@@ -93,6 +94,9 @@ fn queue(
     }
     for event in &mut located {
         engine::score_foreign(event, workspace);
+        if let Some(origin) = event.origin().filter(|_| event.region.is_empty()) {
+            event.region = regions::name(origin.hypocentre.point);
+        }
     }
     let Tally { added, updated, .. } = catalog.store_foreign(&located, from)?;
     if added + updated > 0 {

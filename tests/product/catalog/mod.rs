@@ -10,5 +10,6 @@ fn events_csv(first: usize, count: usize) -> String {
         let (day, hour, minute) = (5 + number / 1440, number / 60 % 24, number % 60);
         format!("e{number},2024-03-{day:02}T{hour:02}:{minute:02}:00Z,-20,-45,5,2.5\n")
     };
-    "event,time,latitude,longitude,depth_km,magnitude\n".to_owned() + &String::from_iter((first..first + count).map(row))
+    "event,time,latitude,longitude,depth_km,magnitude\n".to_owned()
+        + &String::from_iter((first..first + count).map(row))
 }

@@ -49,7 +49,9 @@ fn bash_completes_commands_and_their_options() {
 }
 
 fn pages(folder: &Path) -> BTreeMap<String, String> {
-    let page = |entry: std::fs::DirEntry| (entry.file_name().into_string().unwrap(), std::fs::read_to_string(entry.path()).unwrap());
+    let page = |entry: std::fs::DirEntry| {
+        (entry.file_name().into_string().unwrap(), std::fs::read_to_string(entry.path()).unwrap())
+    };
     folder.read_dir().unwrap().flatten().map(page).collect()
 }
 
@@ -59,7 +61,8 @@ fn every_command_has_a_man_page() {
     sandbox.run(&["manual", "--into", "man"]);
     let (pages, help) = (pages(&sandbox.path("man")), sandbox.run(&["-h"]));
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands = Vec::from_iter(listed.filter_map(|line| line.split(' ').nth(2)).filter(|name| !["", "help"].contains(name)));
+    let commands =
+        Vec::from_iter(listed.filter_map(|line| line.split(' ').nth(2)).filter(|name| !["", "help"].contains(name)));
     assert!(commands.len() > 20);
     for name in commands.into_iter().chain(["catalog-merge"]) {
         assert!(pages[&format!("abalo-{name}.1")].contains(".SH SYNOPSIS"));
@@ -79,6 +82,7 @@ fn the_generated_manual_is_current() {
         std::fs::write(&settings, &markdown).unwrap();
     }
     sandbox.run(&["manual", "--into", "man"]);
-    let is_current = pages(&sandbox.path("man")) == pages(Path::new(&man)) && std::fs::read_to_string(settings).unwrap() == markdown;
+    let is_current =
+        pages(&sandbox.path("man")) == pages(Path::new(&man)) && std::fs::read_to_string(settings).unwrap() == markdown;
     assert!(is_current, "man/ or docs/settings.md is stale; run `UPDATE_MANUAL=1 cargo test --test product manual`");
 }

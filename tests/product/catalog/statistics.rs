@@ -38,7 +38,10 @@ fn a_catalog_and_its_file_compare_alike_with_noise_left_out() {
     let list = |ours| sandbox.run(&["compare", ours, "theirs.csv", "--format", "csv"]);
     assert_eq!(list("abalo.db"), list("ours.csv"));
     let events = rows(&list("abalo.db"));
-    assert_eq!(Vec::from_iter(events.iter().map(|row| &row["status"])), ["matched", "missed", "extra", "missed", "extra"]);
+    assert_eq!(
+        Vec::from_iter(events.iter().map(|row| &row["status"])),
+        ["matched", "missed", "extra", "missed", "extra"]
+    );
     let offsets = ["time_offset_s", "depth_offset_km", "magnitude_offset"].map(|column| &events[0][column]);
     assert_eq!(offsets, ["2.00", "3.00", "0.20"]);
     // A degree of latitude at the equator is 110.57 km.
@@ -51,7 +54,9 @@ fn a_comparison_tells_how_it_varies_with_magnitude_and_limits() {
     let compare = |options: &[&str]| report(&sandbox, &[&["compare", "abalo.db", "theirs.csv"], options].concat());
     let plain = compare(&[]);
     assert_eq!(tally(&plain["summary"]), [1, 2, 2]);
-    let recalls = Vec::from_iter(plain["magnitudes"].as_array().unwrap().iter().map(|row| json!([row["from"], row["recall_percent"]])));
+    let recalls = Vec::from_iter(
+        plain["magnitudes"].as_array().unwrap().iter().map(|row| json!([row["from"], row["recall_percent"]])),
+    );
     assert_eq!(json!(recalls), json!([[1.0, 0.0], [2.0, 0.0], [3.0, 100.0]]));
     assert_eq!(tally(&plain["limits"][15]), tally(&compare(&["--seconds", "30", "--km", "200"])["summary"]));
     assert_eq!(tally(&plain["limits"][15]), [2, 1, 1]);
@@ -88,7 +93,10 @@ fn scores_rms_and_residuals_are_binned() {
     let stats = report(&sandbox, &["stats", "events.json"]);
     assert_eq!([&stats["summary"]["best_threshold"], &stats["summary"]["best_min_score_change"]], [0.71, 0.06]);
     let above_noise = &stats["scores"][1];
-    assert_eq!(["score", "real_kept_percent", "noise_kept_percent"].map(|column| &above_noise[column]), [0.72, 100.0, 0.0]);
+    assert_eq!(
+        ["score", "real_kept_percent", "noise_kept_percent"].map(|column| &above_noise[column]),
+        [0.72, 100.0, 0.0]
+    );
     assert_eq!(stats["rms"], json!([{"from_s": 0.3, "to_s": 0.31, "events": 8}]));
     assert_eq!(stats["residuals"], json!([{"from_s": -0.25, "to_s": -0.24, "p": 0, "s": 8}]));
     assert_eq!([&stats["stations"][0]["station"], &stats["stations"][0]["in_noise"]], [&json!("XX.noise"), &json!(6)]);

@@ -60,7 +60,11 @@ fn an_import_that_outgrows_the_disk_says_so_and_adds_nothing() {
     import(&sandbox, "abalo.db", 0, 3);
     sandbox.write("many.csv", events_csv(3, 2000));
     let script = "trap '' XFSZ; ulimit -f 400; exec \"$0\" import many.csv";
-    let output = Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_abalo")]).current_dir(sandbox.path("")).output().unwrap();
+    let output = Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_abalo")])
+        .current_dir(sandbox.path(""))
+        .output()
+        .unwrap();
     assert!(String::from_utf8_lossy(&output.stderr).contains("the disk is full"), "{output:?}");
     assert_eq!(checked_events(&sandbox, "abalo.db"), 3);
 }
