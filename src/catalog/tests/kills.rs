@@ -37,7 +37,8 @@ fn write_for_ever(path: &Path) {
 /// The commits that a writer acknowledged before it was killed, some time after its first or second line.
 fn kill_a_writer(path: &Path, lines_before: usize, delay: Duration) -> Vec<String> {
     let mut command = Command::new(std::env::current_exe().unwrap());
-    let mut writer = command.args(["--exact", TEST, "--nocapture"]).env(WRITER, path).stdout(Stdio::piped()).spawn().unwrap();
+    let mut writer =
+        command.args(["--exact", TEST, "--nocapture"]).env(WRITER, path).stdout(Stdio::piped()).spawn().unwrap();
     let lines = BufReader::new(writer.stdout.take().unwrap()).lines().map(Result::unwrap);
     let mut lines = lines.skip_while(|line| line != "opening");
     let mut said: Vec<String> = lines.by_ref().take(lines_before).collect();

@@ -22,7 +22,10 @@ const FILES: [(&str, &str); 2] = [
     ("abalo.toml", "The settings; see abalo.toml(5)."),
 ];
 const ENVIRONMENT: [(&str, &str); 4] = [
-("ABALO_SEEDLINK_LOGIN", "Logins for SeedLink servers, as seedlinks://USER:PASSWORD@HOST or seedlinks://:TOKEN@HOST, separated by spaces."),
+    (
+        "ABALO_SEEDLINK_LOGIN",
+        "Logins for SeedLink servers, as seedlinks://USER:PASSWORD@HOST or seedlinks://:TOKEN@HOST, separated by spaces.",
+    ),
     (LOGIN_VARIABLE, "Logins for FDSN services, as https://USER:PASSWORD@HOST, separated by spaces."),
     ("NO_COLOR", "The console uses no colour."),
     ("USER", "The name that reviews are stored under, unless the settings give one."),
