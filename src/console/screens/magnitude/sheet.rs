@@ -1,0 +1,93 @@
+//! The magnitudes that the screen offers, each with its stations.
+
+use crate::analysis::magnitude::{Estimate, MagnitudeSettings, Scale, Survey};
+use crate::model::{Amplitude, Event, Magnitude, StationMagnitude};
+
+pub struct Sheet {
+    /// Its type, with its author or a number where the type alone would be ambiguous.
+    pub name: String,
+    /// `None` for a magnitude that came from elsewhere, which can be preferred but not changed.
+    pub scale: Option<Scale>,
+    /// `None` where every station is left out.
+    pub magnitude: Option<Magnitude>,
+    pub rows: Vec<Row>,
+    pub is_preferred: bool,
+    /// False where the event does not hold what the waveforms and settings now give.
+    pub is_stored: bool,
+}
+
+pub struct Row {
+    pub station: StationMagnitude,
+    pub amplitude: Option<Amplitude>,
+}
+
+/// Those of the survey, then the event's others that belong to its origin or are preferred.
+pub fn all(survey: &Survey, event: &Event, settings: &MagnitudeSettings) -> Vec<Sheet> {
+    let mut sheets: Vec<Sheet> =
+        survey.estimates.iter().map(|estimate| measured(estimate, survey, event, settings)).collect();
+    for magnitude in &event.magnitudes {
+        let is_preferred = event.preferred_magnitude.as_ref() == Some(&magnitude.id);
+        let is_current = magnitude.origin.as_ref().is_none_or(|origin| *origin == survey.origin);
+        let is_shown =
+            sheets.iter().any(|sheet| sheet.magnitude.as_ref().is_some_and(|shown| shown.id == magnitude.id));
+        if is_shown || !(is_preferred || is_current || magnitude.kind.starts_with("Mw")) {
+            continue;
+        }
+        let row = |station: &StationMagnitude| Row {
+            station: station.clone(),
+            amplitude: event.amplitudes.iter().find(|known| Some(&known.id) == station.amplitude.as_ref()).cloned(),
+        };
+        let mut rows: Vec<Row> = magnitude.stations.iter().map(row).collect();
+        rows.sort_by(|a, b| {
+            a.station.distance_km.unwrap_or(f64::MAX).total_cmp(&b.station.distance_km.unwrap_or(f64::MAX))
+        });
+        let name = unique_name(magnitude, &sheets);
+        sheets.push(Sheet {
+            name,
+            scale: None,
+            magnitude: Some(magnitude.clone()),
+            rows,
+            is_preferred,
+            is_stored: true,
+        });
+    }
+    sheets
+}
+
+fn measured(estimate: &Estimate, survey: &Survey, event: &Event, settings: &MagnitudeSettings) -> Sheet {
+    let magnitude = estimate.magnitude(&survey.origin, settings);
+    let id = magnitude.as_ref().map(|magnitude| &magnitude.id);
+    let rows = estimate
+        .readings
+        .iter()
+        .map(|reading| Row { station: reading.station_magnitude(), amplitude: reading.amplitude.clone() });
+    Sheet {
+        name: estimate.scale.name().to_owned(),
+        scale: Some(estimate.scale),
+        rows: rows.collect(),
+        is_preferred: id.is_some() && id == event.preferred_magnitude.as_ref(),
+        is_stored: id.is_none_or(|id| event.magnitudes.iter().any(|stored| stored.id == *id)),
+        magnitude,
+    }
+}
+
+fn unique_name(magnitude: &Magnitude, sheets: &[Sheet]) -> String {
+    let kind = if magnitude.kind.is_empty() { "M" } else { &magnitude.kind };
+    let author: String = magnitude.author.chars().take_while(|letter| letter.is_alphanumeric()).take(8).collect();
+    let with_author = (!author.is_empty()).then(|| format!("{kind}/{author}"));
+    let mut names =
+        [kind.to_owned()].into_iter().chain(with_author).chain((2..).map(|number| format!("{kind}/{number}")));
+    names.find(|name| sheets.iter().all(|sheet| !sheet.name.eq_ignore_ascii_case(name))).unwrap_or_default()
+}
+
+/// To three figures or so, in the unit that suits it: `1240 nm`, `0.52 µm/s`, `64.5 s`.
+pub fn quantity(value: f64, unit: &str) -> String {
+    let prefixed =
+        [(1e-2, 1e3, "m"), (1e-5, 1e6, "µ"), (0.0, 1e9, "n")].into_iter().find(|(least, ..)| value.abs() >= *least);
+    let (value, prefix) = match prefixed.filter(|_| unit.starts_with('m')) {
+        Some((_, factor, prefix)) => (value * factor, prefix),
+        None => (value, ""),
+    };
+    let decimals = usize::from(value.abs() < 99.95) + usize::from(value.abs() < 9.995);
+    format!("{value:.decimals$} {prefix}{unit}")
+}
