@@ -153,10 +153,14 @@ pub fn hints(buffer: &mut Buffer, area: Rect, commands: &[&str], context: &Conte
     let hint = |text: &&str| {
         let command: Command = text.parse().ok()?;
         let key = context.keymap.key_for(context.screen, &command)?;
-        let word = if command.action == Action::Label { command.argument } else { command.to_string() };
+        let word = if matches!(command.action, Action::Label | Action::Screen) {
+            command.argument
+        } else {
+            command.to_string()
+        };
         Some([
             Span::styled(format!(" {key} "), context.theme.accent.bold()),
-            Span::raw(format!("{} ", translate(&word))),
+            Span::raw(format!("{} ", translate(&word).replace('-', " "))),
         ])
     };
     let last: Vec<Span<'_>> = ["command", "help"].iter().filter_map(hint).flatten().collect();

@@ -80,7 +80,7 @@ mod tests {
             if file.path().extension().is_some_and(|ending| ending == "rs") && !file.path().ends_with("language.rs") {
                 let source = std::fs::read_to_string(file.path()).unwrap();
                 let calls = source.match_indices("tr!(").filter(|(at, _)| !source[..*at].ends_with('s'));
-                texts.extend(calls.map(|(at, _)| source[at..].split('"').nth(1).unwrap().to_owned()));
+                texts.extend(calls.map(|(at, _)| source[at..].split('"').nth(1).unwrap().replace("\\n", "\n")));
             }
         }
         texts

@@ -24,7 +24,7 @@ mod settings;
 mod solution;
 mod terminal;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod theme;
 mod treatment;
 mod widgets;

@@ -61,10 +61,10 @@ impl FilterChoice {
     pub fn chain(&self, s_minus_p_s: f64) -> Option<FilterChain> {
         let (low_hz, high_hz) = match s_minus_p_s {
             ..4.0 => (5.0, 40.0),
-            ..150.0 => (1.5, 15.0),
+            ..150.0 => (2.0, 15.0),
             _ => (0.7, 2.0),
         };
-        (!self.is_off).then(|| self.chain.clone().unwrap_or_else(|| FilterChain::band_pass(3, low_hz, high_hz)))
+        (!self.is_off).then(|| self.chain.clone().unwrap_or_else(|| FilterChain::band_pass(4, low_hz, high_hz)))
     }
 }
 

@@ -79,9 +79,7 @@ impl ConsoleSettings {
             pixels: false,
             mouse: true,
             bell: false,
-            filters: ["BW(4,4.5,10)", "BW(3,2,15)", "BW(3,10,40)", "BW_HP(3,1)", "BW(3,0.7,2)"]
-                .map(String::from)
-                .into(),
+            filters: ["BW(4,4.5,10)", "BW(3,1,5)", "BW(3,10,40)", "BW_HP(3,1)", "BW(3,0.7,2)"].map(String::from).into(),
             uncertainties_s: vec![0.02, 0.05, 0.1, 0.2, 0.5],
             compare_with: String::new(),
         }

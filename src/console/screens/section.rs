@@ -6,12 +6,12 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::console::context::Context;
 use crate::console::language::tr;
-use crate::console::solution::{Site, Solution};
+use crate::console::solution::{Order, Site, Solution};
 use crate::console::widgets::axis::seconds_axis;
 use crate::console::widgets::dots::Dots;
 use crate::console::widgets::grid::Scroll;
 use crate::console::widgets::panel::{kilometres, optional, put};
-use crate::console::widgets::trace::{Mark, time_at};
+use crate::console::widgets::trace::{Mark, MarkKind, time_at};
 use crate::model::{Span, Time, Wave};
 
 /// What the traces are lined up on.
@@ -129,7 +129,8 @@ impl Section<'_> {
             }
         }
         if area.height > 1 {
-            marks.iter().for_each(|mark| mark.draw_line(&mut dots, span, theme));
+            let picks = marks.iter().filter(|mark| mark.kind != MarkKind::Predicted);
+            picks.for_each(|mark| mark.draw_line(&mut dots, span, theme));
         }
         dots.render(buffer);
         if let Some(lane) = lane {
@@ -172,7 +173,7 @@ fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, i
     let x = name_width as i32 + 1;
     let Some((_, path)) = site.place else { return put(buffer, area, x + 1, y, tr!("no coordinates"), theme.warning) };
     let place = match context.order {
-        crate::console::solution::Order::Azimuth => format!("{:>7.0}°", path.azimuth_deg),
+        Order::Azimuth => format!("{:>7.0}°", path.azimuth_deg),
         _ => format!("{:>5} km", kilometres(path.distance_km)),
     };
     put(buffer, area, x, y, &place, theme.faint);

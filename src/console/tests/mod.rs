@@ -1,1 +1,10 @@
-//! Key scripts.
+//! Key scripts: the console driven as an analyst would, on a small simulated network.
+
+pub mod fixture;
+mod live;
+mod looks;
+mod monitor;
+mod origin;
+mod picker;
+mod queue;
+mod work;

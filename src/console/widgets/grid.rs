@@ -107,7 +107,7 @@ pub struct Grid<'a> {
 impl Grid<'_> {
     /// Draws the heading and the rows in view; `cells` gives a row's cell for every column.
     pub fn render(self, buffer: &mut Buffer, area: Rect, theme: &Theme, cells: impl Fn(usize) -> Vec<Span<'static>>) {
-        let widths = fitted(self.columns, usize::from(area.width));
+        let (widths, spacing) = fitted(self.columns, usize::from(area.width));
         let draw_row = |buffer: &mut Buffer, y: usize, row: &[Span<'_>], over: Option<Style>| {
             let mut x = 1;
             for ((column, &width), cell) in
@@ -116,7 +116,7 @@ impl Grid<'_> {
                 let text = shortened(&cell.content, width);
                 let indent = if column.is_right_aligned { width.saturating_sub(text.width()) } else { 0 };
                 put(buffer, area, (x + indent) as i32, y as i32, &text, over.unwrap_or(cell.style));
-                x += width + 1;
+                x += width + spacing;
             }
         };
         let titles: Vec<Span<'_>> = self.columns.iter().map(|column| Span::raw(column.title)).collect();
@@ -132,8 +132,8 @@ impl Grid<'_> {
     }
 }
 
-/// The width of each column, 0 for those left out.
-fn fitted(columns: &[Column<'_>], available: usize) -> Vec<usize> {
+/// The width of each column, 0 for those left out, and the space between them.
+fn fitted(columns: &[Column<'_>], available: usize) -> (Vec<usize>, usize) {
     let mut widths: Vec<usize> = columns.iter().map(|column| column.width).collect();
     let total = |widths: &[usize]| widths.iter().filter(|width| **width > 0).map(|width| width + 1).sum::<usize>();
     while total(&widths) > available {
@@ -141,8 +141,10 @@ fn fitted(columns: &[Column<'_>], available: usize) -> Vec<usize> {
         let Some(index) = spare.max_by_key(|&index| columns[index].spare) else { break };
         widths[index] = 0;
     }
+    let extra_spaces = widths.iter().filter(|width| **width > 0).count();
+    let is_airy = total(&widths) + extra_spaces <= available;
     if let Some(index) = (0..columns.len()).find(|&index| columns[index].grows && widths[index] > 0) {
-        widths[index] += available.saturating_sub(total(&widths));
+        widths[index] += available.saturating_sub(total(&widths) + if is_airy { extra_spaces } else { 0 });
     }
-    widths
+    (widths, 1 + usize::from(is_airy))
 }

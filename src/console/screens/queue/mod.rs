@@ -137,11 +137,11 @@ impl Screen for Queue {
         let Some((draft, origin)) = draft.as_deref().and_then(|draft| Some((draft, draft.event.origin()?))) else {
             return table::draw(buffer, area, &mut self.scroll, None, context);
         };
-        let [upper, lower] =
-            Layout::vertical([Percentage(if area.height < 30 { 50 } else { 42 }), Fill(1)]).areas(area);
         let side_width = if area.width >= WIDE { (area.width * 3 / 10).min(56) } else { 24 };
-        let beside = |area: Rect| Layout::horizontal([Fill(1), Length(side_width)]).areas::<2>(area);
-        let ([list, map], [arrivals, score]) = (beside(upper), beside(lower));
+        let [main, side] = Layout::horizontal([Fill(1), Length(side_width)]).areas(area);
+        let [list, arrivals] =
+            Layout::vertical([Percentage(if area.height < 30 { 50 } else { 42 }), Fill(1)]).areas(main);
+        let [map, score] = Layout::vertical([Fill(1), Length(arrivals.height.min(15))]).areas(side);
         table::draw(buffer, list, &mut self.scroll, selected_row(context), context);
         EventMap {
             origin,

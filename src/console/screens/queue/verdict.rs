@@ -67,7 +67,7 @@ fn parts(score: &Score, width: u16, context: &Context) -> Vec<Line<'static>> {
         score
             .penalties
             .iter()
-            .map(|penalty| Line::styled(format!("-{:.2} {}", penalty.amount, penalty.reason), theme.warning)),
+            .map(|penalty| Line::styled(format!("-{:.2}: {}", penalty.amount, penalty.reason), theme.warning)),
     );
     if score.uncalibrated > 0 {
         let text = match width < 32 {
