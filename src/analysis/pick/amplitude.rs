@@ -1,9 +1,8 @@
 //! The amplitude that goes with a P pick.
 
-use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::onset::{mean_square, peak};
+use super::onset::{dominant_period, peak};
 use super::record::Record;
 use crate::model::response::Response;
 use crate::signal::filter::{Filter, design};
@@ -23,8 +22,6 @@ pub(super) fn wood_anderson_mm(record: &Record, window: Range<usize>, response: 
     let sections = [design::high_pass(3, corner_hz, rate_hz), design::pendulum(1, 2080.0, 0.8, 0.7, rate_hz)];
     let settling = record.length_of(SETTLING_PERIODS / corner_hz);
     let samples = record.filtered(0, window, settling, Filter::of_sections(sections.concat()));
-    let steps: Vec<f64> = samples.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let dominant_hz = rate_hz / PI * (0.5 * (mean_square(&steps) / mean_square(&samples)).sqrt()).min(0.9).asin();
-    let gain = counts_per_velocity(response, dominant_hz).ok()?.norm();
+    let gain = counts_per_velocity(response, rate_hz / dominant_period(&samples)).ok()?.norm();
     Some(1000.0 * peak(&samples) / gain).filter(|amplitude_mm| amplitude_mm.is_normal())
 }

@@ -14,6 +14,8 @@ pub(super) const SETTLING: usize = 12;
 /// The frames after an onset in which its direction of motion is measured, and in which its peak is.
 const DIRECTION_FRAMES: usize = 3;
 const PEAK_FRAMES: usize = 10;
+/// The direction of a slow wave is measured over this many of its periods.
+const DIRECTION_PERIODS: f64 = 5.0;
 /// The frames within which a clear first swing starts.
 const SWING_FRAMES: f64 = 0.6;
 /// Keeps the ratio of two energies that are both lost in the noise near 1.
@@ -40,9 +42,19 @@ pub(super) struct Arrival {
     pub snr: f64,
     /// The peak in counts.
     pub size: f64,
-    /// The logarithm of the new energy on a horizontal over that on the vertical; `None` without horizontals.
-    pub flatness: Option<f64>,
+    /// In samples.
+    pub period: f64,
+    /// `None` without horizontals.
+    pub flatness: Option<Flatness>,
     first_motion: Option<f64>,
+}
+
+/// The logarithm of the energy on a horizontal over that on the vertical.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Flatness {
+    pub before: f64,
+    /// Of the energy that the onset adds.
+    pub after: f64,
 }
 
 impl Arrival {
@@ -64,8 +76,10 @@ impl Arrival {
         let size_of = |component: usize| onset::peak(split(component, PEAK_FRAMES).1);
         let component = bands.components(search.plane).max_by(|&a, &b| size_of(a).total_cmp(&size_of(b)))?;
         let (noise, signal) = split(component, PEAK_FRAMES);
+        let period = onset::dominant_period(signal);
+        let direction = ((DIRECTION_PERIODS * period) as usize / bands.frame).clamp(DIRECTION_FRAMES, PEAK_FRAMES);
         let is_live = |component: &usize| !stands_still(record, *component, first..end);
-        let horizontals = bands.components(Plane::Horizontal).filter(is_live).map(|c| split(c, DIRECTION_FRAMES));
+        let horizontals = bands.components(Plane::Horizontal).filter(is_live).map(|c| split(c, direction));
         let patience = (SWING_FRAMES * bands.frame as f64) as usize + 2;
         Some(Arrival {
             index: first + timing.index,
@@ -74,7 +88,8 @@ impl Arrival {
             component,
             snr: onset::signal_to_noise(noise, signal),
             size: size_of(component),
-            flatness: flatness(split(0, DIRECTION_FRAMES), horizontals.collect()),
+            period,
+            flatness: flatness(split(0, direction), horizontals.collect()),
             first_motion: onset::first_motion(noise, signal, patience).filter(|_| component == 0),
         })
     }
@@ -95,10 +110,11 @@ impl Arrival {
 }
 
 /// From the noise and the signal of each component.
-fn flatness(vertical: (&[f64], &[f64]), horizontals: Vec<(&[f64], &[f64])>) -> Option<f64> {
-    let new_energy = |(noise, signal): (&[f64], &[f64])| {
-        (mean_square(signal) - mean_square(noise)).max(NOISE_SHARE * mean_square(noise))
+fn flatness(vertical: (&[f64], &[f64]), horizontals: Vec<(&[f64], &[f64])>) -> Option<Flatness> {
+    let of = |energy: fn(f64, f64) -> f64| {
+        let energy = |(noise, signal): (&[f64], &[f64])| energy(mean_square(noise), mean_square(signal));
+        (horizontals.iter().copied().map(energy).sum::<f64>() / horizontals.len() as f64 / energy(vertical)).ln()
     };
-    let horizontal = horizontals.iter().copied().map(new_energy).sum::<f64>() / horizontals.len() as f64;
-    Some((horizontal / new_energy(vertical)).ln()).filter(|flatness| flatness.is_finite())
+    let (before, after) = (of(|noise, _| noise), of(|noise, signal| (signal - noise).max(NOISE_SHARE * noise)));
+    (before.is_finite() && after.is_finite()).then_some(Flatness { before, after })
 }

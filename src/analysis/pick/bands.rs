@@ -27,7 +27,7 @@ pub(super) enum Plane {
 pub(super) struct Bands {
     /// The samples in a frame.
     pub frame: usize,
-    pub edges_hz: [f64; BANDS + 1],
+    edges_hz: [f64; BANDS + 1],
     rate_hz: f64,
     components: Vec<(Bank, Tail<Energies>)>,
 }
@@ -62,6 +62,11 @@ impl Bands {
 
     pub fn has_horizontals(&self) -> bool {
         self.components.len() > 1
+    }
+
+    /// Where S shows best.
+    pub fn plane_of_s(&self) -> Plane {
+        if self.has_horizontals() { Plane::Horizontal } else { Plane::Vertical }
     }
 
     /// The record's components in a plane.
@@ -101,6 +106,10 @@ impl Bands {
             sections.extend(design::low_pass(2, self.edges_hz[bands.end], self.rate_hz));
         }
         Filter::of_sections(sections)
+    }
+
+    pub fn width_hz(&self, band: usize) -> f64 {
+        self.edges_hz[band + 1] - self.edges_hz[band]
     }
 
     /// The width of some bands as a share of the sampling rate.

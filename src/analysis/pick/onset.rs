@@ -52,6 +52,12 @@ pub(super) fn peak(samples: &[f64]) -> f64 {
     samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }
 
+/// The dominant period in samples, from how fast they change for their size.
+pub(super) fn dominant_period(samples: &[f64]) -> f64 {
+    let steps = samples.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum::<f64>() / samples.len() as f64;
+    std::f64::consts::PI / (0.5 * (steps / mean_square(samples)).sqrt()).min(0.9).asin()
+}
+
 /// 0.707 · peak / noise RMS.
 pub(super) fn signal_to_noise(noise: &[f64], signal: &[f64]) -> f64 {
     (0.707 * peak(signal) / (mean_square(noise).sqrt() + f64::MIN_POSITIVE)).min(LARGEST_SNR)

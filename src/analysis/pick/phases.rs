@@ -1,6 +1,7 @@
 //! Reading P and S from a run: first onsets at the triggers, and S in the coda of each P.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::PickerSettings;
 use super::arrival::{Arrival, SETTLING, Search};
@@ -10,16 +11,20 @@ use super::glitch::is_glitch;
 use super::naming::{self, Passage};
 use super::onset::Reading;
 use super::record::Record;
-use super::rise::Rise;
+use super::rise::{Pace, Rise, SLOW_FRAMES};
 use super::shear::{Candidate, LONGEST_AFTER, LONGEST_BEFORE, ShearSearch};
 use super::threshold::Threshold;
 use crate::model::Wave;
+use crate::signal::bank::Energies;
 
 // Lengths are in frames.
 /// An onset lies at most this far before its trigger, and the window of its criterion reaches further still.
 const LEAD: usize = 15;
+const SLOW_LEAD: usize = 25;
 const WINDOW_BEFORE: usize = 30;
 const WINDOW_AFTER: usize = 4;
+/// A slow rise counts only this long after the last trigger, since it would otherwise be that one again.
+const SLOW_REST: usize = 35;
 /// Two onsets are at least this far apart.
 const SEPARATION: usize = 2;
 /// After a trigger, the level of this many frames becomes the reference.
@@ -32,10 +37,12 @@ const HORIZONTAL_ADVANTAGE: f64 = 2.0;
 const CLEAR_VERTICAL: f64 = 20.0;
 /// What it adds to the odds of S that the search of a coda has found the onset.
 const SEARCH_ODDS: f64 = 0.5;
-/// While the S waves pass, a further S counts only if it is this many times larger.
-const LARGER_S: f64 = 1.3;
+/// While the S waves pass, a further S counts only if it has this many times the energy.
+const LARGER_S: f64 = 2.0;
 /// In the coda of an earlier onset, a P needs this signal-to-noise ratio.
 const CODA_SNR: f64 = 6.0;
+/// Within so many frames of an onset, it must also be clearer than that one, or as clear as this.
+const NEW_EVENT_SNR: f64 = 20.0;
 const CODA_FRAMES: usize = 30;
 
 pub(super) struct PhaseReader {
@@ -47,13 +54,13 @@ pub(super) struct PhaseReader {
     cursor: usize,
     lookahead: usize,
     blind: usize,
-    /// No trigger before this frame is examined.
-    resting_until: usize,
+    /// The frame of the last trigger that was examined.
+    last_examined: usize,
     last: Option<Arrival>,
     passage: Option<Passage>,
     /// Whether the passage's first onset was muted.
     is_muted: bool,
-    search: Option<ShearSearch>,
+    search: ShearSearch,
     chatter: Chatter,
     readings: Vec<Reading>,
 }
@@ -68,11 +75,11 @@ impl PhaseReader {
             cursor: 0,
             lookahead: frames_in(settings.amplitude_window_s).max(LONGEST_AFTER) + 1,
             blind: frames_in(settings.blind_s).max(LEAD),
-            resting_until: 0,
+            last_examined: 0,
             last: None,
             passage: None,
             is_muted: false,
-            search: None,
+            search: ShearSearch::new(0),
             chatter: Chatter::new(settings, record.rate_hz),
             readings: Vec::new(),
             bands,
@@ -80,8 +87,7 @@ impl PhaseReader {
     }
 
     pub fn earliest_onset(&self) -> usize {
-        let candidate = self.search.as_ref().and_then(|search| search.best);
-        candidate.map_or(self.cursor, |candidate| candidate.frame).saturating_sub(LEAD) * self.bands.frame
+        self.search.best.map_or(self.cursor, |candidate| candidate.frame).saturating_sub(SLOW_LEAD) * self.bands.frame
     }
 
     pub fn oldest_needed(&self) -> usize {
@@ -105,19 +111,20 @@ impl PhaseReader {
             limit = limit.min(threshold.cursor / self.bands.frame);
         }
         while self.cursor < limit {
-            let frames = self.cursor..if self.search.is_some() { self.cursor + 1 } else { limit };
-            let trigger = match has_own_trigger {
-                true => self.rise.next(&self.bands, frames.clone()),
-                false => self.triggers.pop_front_if(|frame| *frame < frames.end).map(|frame| frame.max(frames.start)),
+            let frames = self.cursor..if self.passage.is_some() { self.cursor + 1 } else { limit };
+            let trigger = if has_own_trigger {
+                self.rise.next(&self.bands, frames.clone())
+            } else {
+                self.triggers.pop_front_if(|frame| *frame < frames.end).map(|frame| (frame, Pace::Sharp))
             };
-            self.cursor = trigger.unwrap_or(frames.end - 1);
+            self.cursor = trigger.map_or(frames.end - 1, |(frame, _)| frame);
             self.follow_coda(record, settings);
-            if trigger.is_some_and(|frame| frame >= self.blind.max(self.resting_until)) {
-                self.examine_trigger(record, settings);
+            if let Some((_, pace)) = trigger {
+                self.examine_trigger(record, pace, settings);
             }
             self.cursor += 1;
         }
-        if is_complete && let Some(candidate) = self.search.as_mut().and_then(|search| search.best.take()) {
+        if is_complete && let Some(candidate) = self.search.best.take() {
             self.examine_candidate(record, candidate, settings);
         }
         self.bands.forget_before(self.cursor.saturating_sub(HISTORY));
@@ -126,66 +133,90 @@ impl PhaseReader {
     }
 
     fn follow_coda(&mut self, record: &Record, settings: &PickerSettings) {
-        self.search.take_if(|search| search.is_over(self.cursor));
-        if let Some(candidate) = self.search.as_mut().and_then(|search| search.step(&self.bands, self.cursor)) {
+        self.passage.take_if(|passage| self.search.best.is_none() && passage.is_over(&self.bands, self.cursor));
+        if self.passage.is_some()
+            && let Some(candidate) = self.search.step(&self.bands, self.cursor)
+        {
             self.examine_candidate(record, candidate, settings);
         }
     }
 
-    fn examine_trigger(&mut self, record: &Record, settings: &PickerSettings) {
+    fn examine_trigger(&mut self, record: &Record, pace: Pace, settings: &PickerSettings) {
         let frame = self.cursor;
+        let is_resting = match pace {
+            Pace::Sharp => frame < self.last_examined + WINDOW_AFTER,
+            Pace::Slow => {
+                frame < self.last_examined + SLOW_REST || self.passage.is_some_and(|p| p.is_in_s(&self.bands, frame))
+            }
+        };
+        if frame < self.blind || is_resting {
+            return;
+        }
+        self.last_examined = frame;
         self.rise.hold(&self.bands, frame..frame + HOLD);
-        self.resting_until = frame + WINDOW_AFTER;
-        let Some(arrival) = self.first_onset(record, frame) else { return };
+        let Some(arrival) = self.first_onset(record, frame, pace) else { return };
         if arrival.snr < settings.min_snr || self.is_faulty(record, &arrival, settings) {
             return;
         }
         let odds_of_s = naming::odds_of_s(&arrival, self.passage.as_ref(), &self.bands);
-        if odds_of_s > 0.0 && self.search.as_ref().is_some_and(|search| search.best.is_some()) {
+        if odds_of_s > -SEARCH_ODDS && self.search.best.is_some() {
             // The search of the coda has seen it too, and waits to see whether a better one follows.
             return;
         }
-        let earlier = |best: &mut Candidate| best.frame + WINDOW_AFTER < arrival.index / self.bands.frame;
-        if let Some(candidate) = self.search.as_mut().and_then(|search| search.best.take_if(earlier)) {
+        if let Some(candidate) =
+            self.search.best.take_if(|best| best.frame + WINDOW_AFTER < arrival.index / self.bands.frame)
+        {
             self.examine_candidate(record, candidate, settings);
         }
-        self.accept(arrival, odds_of_s);
+        if !self.is_coda(&arrival, odds_of_s, false) {
+            self.accept(arrival, odds_of_s);
+        }
     }
 
-    fn first_onset(&self, record: &Record, frame: usize) -> Option<Arrival> {
-        let start = frame.saturating_sub(WINDOW_BEFORE).max(self.last_frame());
-        let quiet = start..frame.saturating_sub(WINDOW_AFTER + 1).max(start + 1);
-        let rises_of = |plane| {
-            rises(self.bands.mean(plane, quiet.clone()), self.bands.mean(plane, frame - 1..frame + WINDOW_AFTER))
-        };
+    fn first_onset(&self, record: &Record, frame: usize, pace: Pace) -> Option<Arrival> {
+        let (risen, lead) = if pace == Pace::Sharp { (1, LEAD) } else { (SLOW_FRAMES, SLOW_LEAD) };
+        let start = frame.saturating_sub(WINDOW_BEFORE + 2 * risen).max(self.last_frame());
+        let quiet = start..frame.saturating_sub(risen + WINDOW_AFTER).max(start + 1);
+        let loud = frame.saturating_sub(risen)..frame + WINDOW_AFTER;
+        let rises_of = |plane| rises(self.bands.mean(plane, quiet.clone()), self.bands.mean(plane, loud.clone()));
         let (vertical, horizontal) = (rises_of(Plane::Vertical), rises_of(Plane::Horizontal));
-        let is_horizontal = largest(horizontal) - 1.0 > HORIZONTAL_ADVANTAGE * (largest(vertical) - 1.0)
-            && largest(vertical) < CLEAR_VERTICAL
-            && self.bands.has_horizontals();
+        let is_horizontal = self.bands.has_horizontals()
+            && largest(horizontal) - 1.0 > HORIZONTAL_ADVANTAGE * (largest(vertical) - 1.0)
+            && largest(vertical) < CLEAR_VERTICAL;
         let (plane, rises) = if is_horizontal { (Plane::Horizontal, horizontal) } else { (Plane::Vertical, vertical) };
-        Arrival::find(record, &self.bands, &self.search(plane, signal_bands(rises), start, frame, WINDOW_AFTER))
+        self.time(record, plane, rises, start..loud.end, frame, lead)
     }
 
     fn examine_candidate(&mut self, record: &Record, candidate: Candidate, settings: &PickerSettings) {
-        let plane = if self.bands.has_horizontals() { Plane::Horizontal } else { Plane::Vertical };
-        let start = (candidate.frame - candidate.before.min(WINDOW_BEFORE)).max(self.last_frame());
-        let search = self.search(plane, signal_bands(candidate.rises), start, candidate.frame, candidate.after);
-        let Some(arrival) = Arrival::find(record, &self.bands, &search) else { return };
-        if !self.is_faulty(record, &arrival, settings) {
-            self.accept(arrival, naming::odds_of_s(&arrival, self.passage.as_ref(), &self.bands) + SEARCH_ODDS);
+        let Candidate { frame, before, after, rises, .. } = candidate;
+        let window = (frame - before.min(WINDOW_BEFORE)).max(self.last_frame())..frame + after;
+        let Some(arrival) = self.time(record, self.bands.plane_of_s(), rises, window, frame, LEAD) else { return };
+        let odds_of_s = naming::odds_of_s(&arrival, self.passage.as_ref(), &self.bands) + SEARCH_ODDS;
+        if !self.is_faulty(record, &arrival, settings) && !self.is_coda(&arrival, odds_of_s, true) {
+            self.accept(arrival, odds_of_s);
         }
     }
 
-    fn search(&self, plane: Plane, bands: std::ops::Range<usize>, start: usize, frame: usize, after: usize) -> Search {
+    /// The onset within a window of frames that lies at most `lead` before `frame`.
+    fn time(
+        &self,
+        record: &Record,
+        plane: Plane,
+        rises: Energies,
+        window: Range<usize>,
+        frame: usize,
+        lead: usize,
+    ) -> Option<Arrival> {
         let size = self.bands.frame;
         let after_last = self.last.map_or(0, |last| last.index + SEPARATION * size);
-        Search {
+        let search = Search {
             plane,
-            bands,
-            window: start * size..(frame + after) * size,
-            earliest: (frame.saturating_sub(LEAD) * size).max(after_last),
+            bands: signal_bands(rises),
+            window: window.start * size..window.end * size,
+            earliest: (frame.saturating_sub(lead) * size).max(after_last),
             horizon: (frame + self.lookahead) * size,
-        }
+        };
+        Arrival::find(record, &self.bands, &search)
     }
 
     /// The first frame after the last onset.
@@ -198,48 +229,39 @@ impl PhaseReader {
     }
 
     /// Whether an onset is only a part of the waves that have been picked already.
-    fn is_coda(&self, arrival: &Arrival, wave: Wave) -> bool {
+    fn is_coda(&self, arrival: &Arrival, odds_of_s: f64, was_searched_for: bool) -> bool {
         let (Some(passage), Some(last)) = (self.passage, self.last) else { return false };
         let frame = arrival.index / self.bands.frame;
-        let is_in_s = passage.end_of_s(&self.bands).is_some_and(|end| frame < end);
+        let is_suspect = was_searched_for || passage.is_in_s(&self.bands, frame);
         arrival.index < last.index + SEPARATION * self.bands.frame
-            || match wave {
-                Wave::S => is_in_s && passage.s.is_some_and(|s| arrival.size < LARGER_S * s.size),
-                Wave::P => (is_in_s || frame < self.last_frame() + CODA_FRAMES) && arrival.snr < CODA_SNR,
+            || match naming::verdict(odds_of_s).0 {
+                Wave::S => is_suspect && passage.gain_over_s(&self.bands, arrival).is_some_and(|gain| gain < LARGER_S),
+                Wave::P if frame < self.last_frame() + CODA_FRAMES => {
+                    arrival.snr < last.snr.clamp(CODA_SNR, NEW_EVENT_SNR)
+                }
+                Wave::P => is_suspect && arrival.snr < CODA_SNR,
             }
     }
 
     fn accept(&mut self, arrival: Arrival, odds_of_s: f64) {
         let (wave, confidence) = naming::verdict(odds_of_s);
-        if self.is_coda(&arrival, wave) {
-            return;
-        }
-        let frame = arrival.index / self.bands.frame;
-        match self.passage.as_mut().filter(|_| wave == Wave::S && self.search.is_some()) {
+        match self.passage.as_mut().filter(|_| wave == Wave::S) {
             Some(passage) => {
                 // A machine does not send a P and then an S, so this was an earthquake.
-                if passage.first_wave == Wave::P && passage.s.is_none() {
+                if passage.first_wave == Wave::P {
                     self.chatter.pardon(passage.first.index);
                 }
-                passage.s = Some(arrival);
+                passage.add_s(&self.bands, arrival);
             }
             None => {
                 self.is_muted = self.chatter.mutes(arrival.index, arrival.size);
                 self.passage = Some(Passage::new(&self.bands, arrival, wave));
             }
         }
-        let end_of_s = self.passage.and_then(|passage| passage.end_of_s(&self.bands));
-        self.search = Some(ShearSearch::new(frame, end_of_s.unwrap_or(frame + longest_wait(&arrival))));
+        self.search = ShearSearch::new(arrival.index / self.bands.frame);
         self.last = Some(arrival);
         if !self.is_muted {
             self.readings.push(arrival.reading(wave, confidence));
         }
     }
-}
-
-const WAIT_PER_SNR: f64 = 20.0;
-const LONGEST_WAIT: usize = 900;
-/// The frames for which the S of a P is searched for. The weakest P are mostly noise, and get the least.
-fn longest_wait(p: &Arrival) -> usize {
-    ((WAIT_PER_SNR * p.snr) as usize).min(LONGEST_WAIT)
 }

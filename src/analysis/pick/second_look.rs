@@ -38,7 +38,7 @@ pub fn look_again(
     let mut jobs = Vec::new();
     bands.list_jobs(&record, &mut jobs);
     bank::measure_together(jobs);
-    let plane = if wave == Wave::S && bands.has_horizontals() { Plane::Horizontal } else { Plane::Vertical };
+    let plane = if wave == Wave::S { bands.plane_of_s() } else { Plane::Vertical };
     let index_of = |time: Time| (record.position_of(time).ceil() as usize).min(record.end());
     let allowed = index_of(window.start)..index_of(window.end);
     let frames = (allowed.start / bands.frame).max(2 * LEAST_BEFORE)..allowed.end / bands.frame + 1;
@@ -77,7 +77,7 @@ fn gather(streams: &[StreamId], traces: &[Trace], window: Span) -> Option<Record
 /// The log-likelihood ratio of the variances having grown, summed over the bands.
 fn evidence(bands: &Bands, plane: Plane, rises: Energies, after: usize) -> f64 {
     let of_band = |band: usize| {
-        let width_hz = bands.edges_hz[band + 1] - bands.edges_hz[band];
+        let width_hz = bands.width_hz(band);
         let independent = 2.0 * width_hz * after as f64 * bands.frame_s() * bands.components(plane).len() as f64;
         // Both variances are estimates, from windows of these shares of the whole.
         let (rise, share) = (rises[band].max(1.0), after as f64 / (after + BEFORE) as f64);

@@ -3,17 +3,16 @@
 use super::bands::{Bands, Plane, largest, rises};
 use crate::signal::bank::Energies;
 
-/// The frames after a P in which its S is looked for.
+/// The frames after a P from which on its S is looked for.
 const SOONEST: usize = 3;
 /// The window after a candidate grows with the time since P, since a distant S builds up slowly.
-const SHORTEST_AFTER: f64 = 5.0;
+const SHORTEST_AFTER: f64 = 4.0;
 const AFTER_GROWTH: f64 = 0.1;
 pub(super) const LONGEST_AFTER: usize = 20;
 const SHORTEST_BEFORE: usize = 20;
 pub(super) const LONGEST_BEFORE: usize = 60;
-/// The factor by which the energy must grow, with horizontals and without.
+/// The factor by which the energy must grow.
 const LEAST_RISE: f64 = 2.8;
-const LEAST_VERTICAL_RISE: f64 = 2.8;
 /// How much a rise of the vertical speaks against a rise of the horizontals being S.
 const VERTICAL_PENALTY: f64 = 0.2;
 /// The P is still growing in its first frames, so a rise within about this many counts for less.
@@ -34,18 +33,13 @@ pub(super) struct Candidate {
 
 #[derive(Debug)]
 pub(super) struct ShearSearch {
-    p_frame: usize,
-    last_frame: usize,
+    last_onset: usize,
     pub best: Option<Candidate>,
 }
 
 impl ShearSearch {
-    pub fn new(p_frame: usize, last_frame: usize) -> ShearSearch {
-        ShearSearch { p_frame, last_frame, best: None }
-    }
-
-    pub fn is_over(&self, frame: usize) -> bool {
-        self.best.is_none() && frame > self.last_frame
+    pub fn new(last_onset: usize) -> ShearSearch {
+        ShearSearch { last_onset, best: None }
     }
 
     /// Weighs one more frame, and gives the best candidate once it stands.
@@ -59,21 +53,19 @@ impl ShearSearch {
     }
 
     fn weigh(&self, bands: &Bands, frame: usize) -> Option<Candidate> {
-        let elapsed = frame.checked_sub(self.p_frame).filter(|&elapsed| elapsed >= SOONEST)?;
+        let elapsed = frame.checked_sub(self.last_onset).filter(|&elapsed| elapsed >= SOONEST)?;
         let after = ((SHORTEST_AFTER + AFTER_GROWTH * elapsed as f64) as usize).min(LONGEST_AFTER);
         let before = (elapsed / 2).clamp(SHORTEST_BEFORE, LONGEST_BEFORE).min(elapsed);
         let rises_of = |plane| rises(bands.mean(plane, frame - before..frame), bands.mean(plane, frame..frame + after));
-        let plane = if bands.has_horizontals() { Plane::Horizontal } else { Plane::Vertical };
-        let least = if bands.has_horizontals() { LEAST_RISE } else { LEAST_VERTICAL_RISE };
-        let rises = rises_of(plane);
-        if largest(rises) < least {
+        let rises = rises_of(bands.plane_of_s());
+        if largest(rises) < LEAST_RISE {
             return None;
         }
         let growth_frames = if bands.has_horizontals() { P_GROWTH_FRAMES } else { VERTICAL_GROWTH_FRAMES };
         let growth = broad_rise(rises) * (1.0 - (-(elapsed as f64) / growth_frames).exp());
         let penalty = if bands.has_horizontals() { broad_rise(rises_of(Plane::Vertical)).max(0.0) } else { 0.0 };
         let score = growth - VERTICAL_PENALTY * penalty;
-        (growth >= least.ln()).then_some(Candidate { frame, before, after, rises, score })
+        (growth >= LEAST_RISE.ln()).then_some(Candidate { frame, before, after, rises, score })
     }
 }
 
