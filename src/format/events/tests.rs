@@ -78,9 +78,7 @@ fn every_readable_format_is_recognised_and_keeps_the_identifier() {
     for format in READABLE {
         let text = written(&awkward()[1..].iter().chain(&awkward()[..1]).cloned().collect::<Vec<Event>>(), format);
         assert_eq!(recognise(text.as_bytes()), Some(format));
-        // FDSN text has no way to quote.
-        let expected = awkward()[0].id.as_str().replace('"', if format == EventFormat::FdsnText { "'" } else { "\"" });
-        assert_eq!(read_back(text).value.last().unwrap().id.as_str(), expected, "{format:?}");
+        assert_eq!(read_back(text).value.last().unwrap().id, awkward()[0].id, "{format:?}");
     }
 }
 

@@ -53,7 +53,8 @@ def compare_solution(theirs: Event, ours: dict[str, Any], form: Format) -> None:
     assert near(found.longitude, hypocentre["point"]["longitude"], form.degrees), found
     assert origin["depth_unknown"] or near(found.depth / 1000, hypocentre["depth_km"], form.depth_km), found
     if magnitude := preferred(ours, "magnitude"):
-        size = theirs.preferred_magnitude() or theirs.magnitudes[0]
+        # In the formats without a preference the first counts, but ObsPy would choose by type.
+        size = theirs.preferred_magnitude() if form.schema else theirs.magnitudes[0]
         assert near(size.mag, magnitude["value"], form.magnitude), size
     if (mechanism := preferred(ours, "mechanism")) and form.name != "IMS10BULLETIN":
         plane = theirs.focal_mechanisms[0].nodal_planes.nodal_plane_1

@@ -12,8 +12,8 @@ const HEADER: &str = "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|C
                       Magnitude|MagAuthor|EventLocationName|EventType";
 
 pub fn write(events: &[Event], output: &mut dyn Write) -> Result<()> {
-    // The format has no quoting.
-    let text = |text: &str| cell(text.replace('|', "/").replace('"', "'"));
+    // The format has no quoting, but readers take a quote at the start of a cell for one.
+    let text = |text: &str| cell(text.replace('|', "/").trim_start_matches('"'));
     writeln!(output, "{HEADER}")?;
     for (event, origin) in events.iter().filter_map(|event| Some((event, event.origin()?))) {
         let magnitude = event.magnitude();
