@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use anyhow::{Context, Result};
+use serde::de::IgnoredAny;
 
-use super::{Report, words};
+use super::{Report, limits, words};
 use crate::format::text;
 use crate::model::{Event, Origin, Outcome};
 
@@ -13,14 +14,16 @@ pub fn recognise(head: &str) -> bool {
 }
 
 pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Event>>> {
-    let mut events: Vec<Event> = serde_json::from_str(&text::decode(bytes)).with_context(|| name.to_owned())?;
+    let text = text::decode(bytes);
+    let listed = serde_json::from_str::<Vec<IgnoredAny>>(&text).with_context(|| name.to_owned())?.len();
+    limits::check_events(listed, name)?;
+    let mut events: Vec<Event> = serde_json::from_str(&text).with_context(|| name.to_owned())?;
     let mut report = Report::new(name);
     let is_possible = |Origin { hypocentre, .. }: &Origin| {
         words::point(hypocentre.point.latitude, hypocentre.point.longitude)
             .and(words::depth_km(hypocentre.depth_km))
             .is_ok()
     };
-    let listed = events.len();
     events.retain(|event| !event.id.as_str().is_empty() && event.origins.iter().all(is_possible));
     report.dropped(listed - events.len(), "events without an identifier or with an impossible origin");
     Ok(report.finish(events))

@@ -5,6 +5,7 @@ mod geographic;
 pub mod html;
 mod identity;
 mod json;
+mod limits;
 mod markup;
 mod prose;
 mod report;
@@ -17,7 +18,7 @@ mod words;
 use std::collections::HashSet;
 use std::io::Write;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use cards::nordic::Edition;
 use report::Report;
@@ -113,31 +114,42 @@ fn read_contents(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcom
         Some(EventFormat::Csv | EventFormat::FdsnText) => tables::events::read(bytes, name, dates)?,
         Some(EventFormat::Json) => json::read(bytes, name)?,
         Some(EventFormat::Ims) => cards::ims::read(&super::text::decode(bytes), name)?,
-        Some(EventFormat::Nordic | EventFormat::Nordic2) => cards::nordic::read(&super::text::decode(bytes), name),
+        Some(EventFormat::Nordic | EventFormat::Nordic2) => cards::nordic::read(&super::text::decode(bytes), name)?,
         _ if xml::root_name(bytes).as_deref() == Some("seiscomp") => return markup::scml::read(bytes, name),
-        _ => bail!("{name}: {}", why_unknown(bytes)),
+        _ => return Err(why_unknown(bytes, name)),
     };
     Ok(Outcome { value: Contents { events, ..Contents::default() }, problems })
 }
 
-fn why_unknown(bytes: &[u8]) -> String {
+fn why_unknown(bytes: &[u8], name: &str) -> anyhow::Error {
     let head = &bytes[..bytes.len().min(HEAD_BYTES)];
     if head.iter().all(u8::is_ascii_whitespace) {
-        "the file is empty".to_owned()
-    } else if head.starts_with(b"PK\x03\x04") {
-        "this is a spreadsheet or a zip archive; save or unpack it as CSV".to_owned()
-    } else if let Some(format) = super::stations::recognise(head) {
-        format!("this file holds stations ({format}), not events or picks; give it with --inventory")
-    } else {
-        "this is not QuakeML, SCML, Nordic, IMS1.0 or FDSN text, nor a table whose header names time, latitude and \
-         longitude (events) or station, phase and time (picks)"
-            .to_owned()
+        return anyhow!("{name}: the file is empty");
     }
+    if head.starts_with(b"PK\x03\x04") {
+        return anyhow!("{name}: this is a spreadsheet or a zip archive; save or unpack it as CSV");
+    }
+    if let Some(format) = super::stations::recognise(head) {
+        return anyhow!("{name}: this file holds stations ({format}), not events or picks; give it with --inventory");
+    }
+    // A table that has all but one of the columns is told which it lacks.
+    let nearly = [tables::picks::REQUIRED, tables::events::REQUIRED].into_iter().find(|required| {
+        [[0, 1], [0, 2], [1, 2]]
+            .iter()
+            .any(|pair| Table::header_only(head, &pair.map(|index| required[index])).is_some())
+    });
+    nearly.and_then(|required| Table::parse(head, name, required).err()).unwrap_or_else(|| {
+        anyhow!(
+            "{name}: this is not QuakeML, SCML, Nordic, IMS1.0 or FDSN text, nor a table whose header names time, \
+             latitude and longitude (events) or station, phase and time (picks)"
+        )
+    })
 }
 
 /// Reads any event format. A table of picks gives events without origins, grouped by its `event` column.
 pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec<Event>>> {
     let Outcome { value: Contents { mut events, loose_picks }, mut problems } = read_contents(bytes, name, dates)?;
+    events.iter().try_for_each(|event| limits::check_event(event, name))?;
     let times = || loose_picks.iter().map(|pick| pick.time);
     match times().min().zip(times().max()) {
         None => {}

@@ -106,7 +106,7 @@ fn position(point: Point) -> String {
 }
 
 fn epicentre(origin: &Origin) -> String {
-    let confidence = or_empty(origin.errors.confidence_percent.map(|percent| format!(" ({percent:.0} %)")));
+    let confidence = or_empty(origin.errors.confidence_percent.map(|percent| format!(" ({percent:.0}%)")));
     let ellipse = origin.errors.ellipse.map(|ellipse| {
         let axes = format!("{:.1} × {:.1} km", ellipse.semi_major_km, ellipse.semi_minor_km);
         format!("± {axes} towards {:.0}°{confidence}", ellipse.azimuth_deg)
@@ -135,11 +135,11 @@ fn mechanism(mechanism: &Mechanism) -> String {
         Some(format!("strike {:.0}°, dip {:.0}°, rake {}°", plane.strike, plane.dip, decimal(plane.rake, 0))),
         mechanism.uncertainty_deg.map(|angle| format!("± {angle:.0}°")),
         mechanism.quality.as_ref().map(|quality| format!("quality {quality}")),
-        Some(mechanism.method.clone()),
+        (!mechanism.method.is_empty()).then(|| format!("method {}", mechanism.method)),
         mechanism.polarity_count.map(|count| counted(count, "first motion")),
         tensor.and_then(|tensor| tensor.moment_nm).map(|moment| format!("M0 {moment:.2e} N m")),
         tensor.and_then(|tensor| tensor.variance_reduction).map(|share| format!("VR {share:.2}")),
-        tensor.and_then(|tensor| tensor.double_couple).map(|share| format!("{:.0} % double couple", share * 100.0)),
+        tensor.and_then(|tensor| tensor.double_couple).map(|share| format!("{:.0}% double couple", share * 100.0)),
     ])
 }
 
@@ -175,8 +175,8 @@ fn review(event: &Event) -> String {
 /// The heading and alignment (true for right) of each cell of `reading`.
 pub const READINGS: [(&str, bool); 9] = [
     ("station", false),
-    ("channel", false),
-    ("dist km", true),
+    ("cha", false),
+    ("km", true),
     ("azim", true),
     ("phase", false),
     ("time", false),
@@ -188,8 +188,8 @@ pub const READINGS: [(&str, bool); 9] = [
 pub fn reading(reading: Reading) -> [String; 9] {
     let Reading { pick, arrival } = reading;
     let polarity = match pick.polarity {
-        Some(Polarity::Up) => ", up",
-        Some(Polarity::Down) => ", down",
+        Some(Polarity::Up) => " ↑",
+        Some(Polarity::Down) => " ↓",
         _ => "",
     };
     [

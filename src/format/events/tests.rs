@@ -205,3 +205,16 @@ fn damaged_files_never_cause_a_panic() {
         }
     }
 }
+
+#[test]
+fn a_table_that_lacks_one_column_is_told_which() {
+    let error = read(b"station,time\nST01,2024-03-05T13:00:00Z\n", "file", &DateOptions::default()).unwrap_err();
+    assert!(format!("{error:#}").contains("phase") && !format!("{error:#}").contains("QuakeML"), "{error:#}");
+}
+
+#[test]
+fn an_event_with_more_origins_than_the_limit_is_refused() {
+    let text = format!("[{{\"id\":\"a\",\"picks\":[],\"origins\":[{}{{}}]}}]", "{},".repeat(5_000));
+    let error = read(text.as_bytes(), "file", &DateOptions::default()).unwrap_err();
+    assert_eq!(error.to_string(), "file: event a has 5001 origins, over the limit of 5000");
+}

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::format::text;
 
 /// The bytes count for more than the declaration, which editors leave as it was when they re-encode a file.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -15,7 +17,10 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         _ => match str::from_utf8(bytes) {
             Ok(text) => return Cow::Borrowed(text),
             Err(cut_short) if cut_short.error_len().is_none() => UTF_8,
-            Err(_) => declared(bytes).unwrap_or(WINDOWS_1252),
+            Err(_) => match declared(bytes) {
+                Some(encoding) => encoding,
+                None => return text::decode(bytes),
+            },
         },
     };
     encoding.decode_without_bom_handling(bytes).0

@@ -1,6 +1,6 @@
 //! From other systems' files to the catalog.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
 
@@ -144,10 +144,9 @@ fn is_rounded_copy(event: &Event, known: &Event) -> bool {
         };
         known.origins.iter().any(is_like) && known.origins.iter().all(|old| old.id != origin.id)
     };
-    let is_known_time = |time: Time| {
-        let times = known.picks.iter().map(|pick| pick.time).chain(known.amplitudes.iter().filter_map(|one| one.time));
-        times.into_iter().any(|old| old.seconds_since(time).abs() < 0.000_51)
-    };
+    let times: BTreeSet<Time> = known.picks.iter().map(|pick| pick.time).collect();
+    let is_known_time =
+        |time: Time| times.range(time.plus_seconds(-0.000_51)..=time.plus_seconds(0.000_51)).next().is_some();
     event.origins.iter().all(is_known_origin)
         && event.magnitudes.iter().all(|new| known.magnitudes.iter().any(|old| (old.value - new.value).abs() < 0.051))
         && event.mechanisms.len() <= known.mechanisms.len()

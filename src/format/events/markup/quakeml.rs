@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::Dialect;
 use super::parse::{Parser, settle};
 use super::render::Renderer;
-use crate::format::events::Report;
+use crate::format::events::{Report, limits};
 use crate::format::xml::{self, Element, Writer};
 use crate::model::{Event, Outcome};
 
@@ -22,7 +22,7 @@ pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Event>>> {
             "event" => events.push(event(&mut parser, &element)),
             other => parser.report.dropped(1, &format!("{other} outside any event")),
         }
-        Ok(())
+        limits::check_events(events.len(), name)
     })?;
     Ok(parser.report.finish(events))
 }

@@ -9,7 +9,7 @@ use super::notes::EventNotes;
 use super::parse::{Parser, settle};
 use super::render::Renderer;
 use super::{Dialect, identifiers};
-use crate::format::events::{Contents, Report};
+use crate::format::events::{Contents, Report, limits};
 use crate::format::xml::{self, Element, Writer};
 use crate::model::{Amplitude, Event, Id, Magnitude, Mechanism, Origin, Outcome, Pick, Span};
 
@@ -20,6 +20,9 @@ const NEWEST_KNOWN_VERSION: (u32, u32) = (0, 14);
 /// A pick that nothing refers to joins an event if it lies between its origin and this long after its last pick.
 const LATE_PICK_S: f64 = 60.0;
 
+/// Events may share an object, but a small file must not multiply into a large catalog.
+const MOST_CLAIMS: usize = 16;
+
 /// An event's heading with the objects that it names.
 struct Heading {
     event: Event,
@@ -29,14 +32,15 @@ struct Heading {
 
 /// Objects by identifier, each with its place in the file.
 struct Shelf<T> {
-    objects: Vec<(T, bool)>,
+    /// Each with the number of events that have it.
+    objects: Vec<(T, usize)>,
     places: HashMap<Id, usize>,
 }
 
 impl<T: Clone> Shelf<T> {
     fn new(objects: Vec<T>, id: impl Fn(&T) -> &Id) -> Shelf<T> {
         let places = objects.iter().enumerate().map(|(place, object)| (id(object).clone(), place)).collect();
-        Shelf { objects: objects.into_iter().map(|object| (object, false)).collect(), places }
+        Shelf { objects: objects.into_iter().map(|object| (object, 0)).collect(), places }
     }
 
     /// Copies of those that it has, once each and in the file's order.
@@ -44,15 +48,16 @@ impl<T: Clone> Shelf<T> {
         let mut places: Vec<usize> = ids.into_iter().filter_map(|id| self.places.get(id).copied()).collect();
         places.sort_unstable();
         places.dedup();
+        places.retain(|&place| self.objects[place].1 < MOST_CLAIMS);
         let claim = |place: usize| {
-            self.objects[place].1 = true;
+            self.objects[place].1 += 1;
             self.objects[place].0.clone()
         };
         places.into_iter().map(claim).collect()
     }
 
     fn unclaimed(&self) -> impl Iterator<Item = &T> {
-        self.objects.iter().filter(|(_, is_claimed)| !is_claimed).map(|(object, _)| object)
+        self.objects.iter().filter(|(_, claims)| *claims == 0).map(|(object, _)| object)
     }
 }
 
@@ -74,7 +79,8 @@ pub fn read(bytes: &[u8], name: &str) -> Result<Outcome<Contents>> {
         } else {
             parser.report.dropped(1, &format!("{} {}", ancestors[1].name(), element.name()));
         }
-        Ok(())
+        limits::check_events(objects.headings.len().max(objects.origins.len()), name)?;
+        limits::check_records(objects.picks.len() + objects.amplitudes.len() + objects.mechanisms.len(), name)
     })?;
     let holds_only_stations = root.child("Inventory").is_some() && root.child("EventParameters").is_none();
     ensure!(!holds_only_stations, "{name}: this SCML file holds stations, not events; give it with --inventory");

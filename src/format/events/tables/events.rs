@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::{cell, write_csv};
 use crate::format::events::words::{self, decimal, or_empty};
-use crate::format::events::{Report, identity};
+use crate::format::events::{Report, identity, limits};
 use crate::format::table::{Column, DateOptions, Precision, Row, Stamp, Table, names};
 use crate::model::{
     Ellipse, Errors, Event, Fixed, Hypocentre, Id, Magnitude, Mechanism, Origin, Outcome, Plane, Problem, Quality,
@@ -124,6 +124,7 @@ pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec
     let mut events = Vec::new();
     let mut repeats: HashMap<Id, usize> = HashMap::new();
     let rows = table.rows();
+    limits::check_events(rows.len(), name)?;
     let stamps = table.stamps(dates)?;
     remark_on_times(&stamps, &mut report);
     for (&row, stamp) in rows.iter().zip(stamps) {
@@ -249,12 +250,14 @@ impl Cells<'_> {
 
     /// The codes are those of the Brazilian catalogs, where -1 says that the magnitude's cell means nothing.
     fn magnitude_type(&self) -> Option<&str> {
-        match (self.text(Field::MagnitudeType), self.text(Field::MagnitudeCode)) {
-            ("", "-1") => None,
-            ("", "0") => Some("mb"),
-            ("", "1") => Some("mR"),
-            ("", "" | "2" | "3" | "4" | "5") => Some("M"),
-            ("", named) | (named, _) => Some(named),
+        let code = self.row.optional_number(self.layout.columns.get(&Field::MagnitudeCode).copied());
+        match (self.text(Field::MagnitudeType), code) {
+            ("", Ok(Some(-1.0))) => None,
+            ("", Ok(Some(0.0))) => Some("mb"),
+            ("", Ok(Some(1.0))) => Some("mR"),
+            ("", Ok(_)) => Some("M"),
+            ("", Err(_)) => Some(self.text(Field::MagnitudeCode)),
+            (named, _) => Some(named),
         }
     }
 

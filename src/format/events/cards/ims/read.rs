@@ -8,7 +8,7 @@ use super::super::columns::{self, Line};
 use super::super::tags::Comments;
 use super::super::{amplitude_at, is_amplitude, on_nearest_day, settle};
 use super::{CONFIDENCE_PERCENT, TYPE_LETTERS};
-use crate::format::events::{Report, identity, words};
+use crate::format::events::{Report, identity, limits, words};
 use crate::model::{
     Arrival, Ellipse, Errors, Event, Fixed, Hypocentre, Id, KM_PER_DEGREE, Magnitude, Mechanism, Mode, MomentTensor,
     Origin, Outcome, Pick, Plane, Problem, Quality, StationMagnitude, StreamId,
@@ -55,10 +55,12 @@ pub fn read(text: &str, name: &str) -> Result<Outcome<Vec<Event>>> {
     let declared = data_type(text).map(|line| line.whole.to_uppercase()).unwrap_or_default();
     ensure!(!declared.contains("GSE2"), "{name}: this is a GSE2 bulletin, whose columns differ; ask for IMS1.0");
     ensure!(!declared.contains(":LONG"), "{name}: this is the long form of IMS1.0; ask for the short one");
+    limits::check_records(text.lines().count(), name)?;
     let lines: Vec<Line> = columns::lines(text).filter(|line| !line.whole.is_empty()).collect();
     let mut report = Report::new(name);
     let mut repeats = HashMap::new();
     let is_title = |line: &Line| line.letter(1) != ' ' && starts_with_words(*line, &["event"]);
+    limits::check_events(lines.iter().filter(|line| is_title(line)).count(), name)?;
     let parts = lines.chunk_by(|_, next| !is_title(next));
     let events = parts.filter(|part| is_title(&part[0])).map(|part| event(part, &mut repeats, &mut report)).collect();
     if !declared.is_empty() && !lines.iter().any(|line| starts_with_words(*line, &["stop"])) {

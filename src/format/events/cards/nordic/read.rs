@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
+use anyhow::Result;
+
 use super::super::columns::{self, Line};
 use super::super::settle;
 use super::super::tags::Comments;
 use super::{Edition, MAGNITUDE_COLUMNS, MAGNITUDE_LETTERS, TYPE_LETTERS, readings};
 use crate::analysis::source::Tensor;
-use crate::format::events::{Report, identity, words};
+use crate::format::events::{Report, identity, limits, words};
 use crate::model::{
     Ellipse, Event, Fixed, Hypocentre, Id, Mechanism, Mode, MomentTensor, Origin, Outcome, Plane, Problem, Quality,
     Time,
@@ -33,7 +35,8 @@ fn date(line: Line) -> Option<Time> {
     line.date([2..=5, 7..=8, 9..=10])
 }
 
-pub fn read(text: &str, name: &str) -> Outcome<Vec<Event>> {
+pub fn read(text: &str, name: &str) -> Result<Outcome<Vec<Event>>> {
+    limits::check_records(text.lines().count(), name)?;
     let lines: Vec<Line> = columns::lines(text).collect();
     let mut blocks: Vec<&[Line]> =
         lines.split(|line| line.whole.is_empty()).filter(|block| !block.is_empty()).collect();
@@ -44,6 +47,7 @@ pub fn read(text: &str, name: &str) -> Outcome<Vec<Event>> {
         let time = |line: &Line| time(*line, 17..=20, &report).ok();
         blocks = only.chunk_by(|a, b| time(a) == time(b)).collect();
     }
+    limits::check_events(blocks.len(), name)?;
     let file_stamp = stamp_of_file(name).filter(|_| blocks.len() == 1);
     let mut repeats = HashMap::new();
     let mut events = Vec::new();
@@ -52,7 +56,7 @@ pub fn read(text: &str, name: &str) -> Outcome<Vec<Event>> {
         report.dropped(usize::from(event.is_err()), "events that could not be read");
         events.extend(report.keep(event));
     }
-    report.finish(events)
+    Ok(report.finish(events))
 }
 
 fn time(line: Line, seconds: columns::Columns, report: &Report) -> Result<Time, Problem> {

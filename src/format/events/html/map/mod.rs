@@ -105,7 +105,7 @@ fn size(event: &Event) -> Option<f64> {
 
 /// Crowded maps get smaller symbols.
 fn radius(magnitude: Option<f64>, events: usize) -> f64 {
-    let crowding = if events > 500 { 0.5 } else { 1.0 };
+    let crowding = if events > 150 { 0.55 } else { 1.0 };
     crowding * 2.6 * 1.38_f64.powf(magnitude.unwrap_or(1.0).clamp(-0.5, 7.5))
 }
 
