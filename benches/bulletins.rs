@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 use abalo::internals::format::events::{self, EventFormat};
 use abalo::internals::model::{Arrival, Event, Hypocentre, Id, Magnitude, Origin, Phase, Pick, Point, Time};
@@ -15,7 +16,6 @@ const BATCH: usize = 500;
 
 fn main() {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    against_obspy(folder.path(), 1_000, 12);
     let [small, large] = [10_000, 100_000].map(|count| import_and_export(folder.path(), count, 4));
     for (index, step) in ["import", "export"].into_iter().enumerate() {
         let (small, large) = (&small[index], &large[index]);
@@ -23,6 +23,7 @@ fn main() {
         let (time, memory) = (large.cpu_s / small.cpu_s, large.peak_mb / small.peak_mb);
         println!("  ten times the events take {time:.1} times the CPU and {memory:.1} times the memory (linear is 10)");
     }
+    against_obspy(folder.path(), 1_000, 12);
 }
 
 fn against_obspy(folder: &Path, count: usize, picks: usize) {
@@ -31,11 +32,24 @@ fn against_obspy(folder: &Path, count: usize, picks: usize) {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/quakeml_obspy.py");
     let peer = measure::run(Command::new(python).args([script, "in.xml", "peer.xml"]).current_dir(folder));
     let seconds = peer.output.split_whitespace().map(|number| number.parse::<f64>().expect("seconds"));
-    println!("{count} events of {picks} picks; abalo's figures include its start and its catalog");
-    for ((step, ours), peer_s) in ["import", "export"].into_iter().zip(ours).zip(seconds) {
-        let ratio = peer_s / ours.cpu_s;
-        println!("  {step}: {:.3} s CPU, ObsPy {peer_s:.2} s: {ratio:.0} times as fast (target 20)", ours.cpu_s);
+    println!("{count} events of {picks} picks, as a multiple of ObsPy's speed (target 20)");
+    let steps = ["import", "export"].into_iter().zip(ours).zip(read_and_write_s(folder));
+    for (((step, command), alone_s), peer_s) in steps.zip(seconds) {
+        println!("  {step}: ObsPy between file and memory {peer_s:.2} s");
+        println!("    abalo between file and memory {alone_s:.3} s: {:.0} times", peer_s / alone_s);
+        println!("    the whole command, with its catalog {:.3} s: {:.0} times", command.cpu_s, peer_s / command.cpu_s);
     }
+}
+
+/// What ObsPy is timed for, which has no catalog. On one thread, the wall time is at least the processor's.
+fn read_and_write_s(folder: &Path) -> [f64; 2] {
+    let started = Instant::now();
+    let bytes = std::fs::read(folder.join("in.xml")).expect("the file was written");
+    let read = events::read(&bytes, "in.xml", &Default::default()).expect("it is QuakeML");
+    let read_s = started.elapsed().as_secs_f64();
+    let mut file = File::create(folder.join("alone.xml")).expect("a scratch file");
+    events::write(&read.value, EventFormat::Quakeml, &mut file).expect("room on the disk");
+    [read_s, started.elapsed().as_secs_f64() - read_s]
 }
 
 fn import_and_export(folder: &Path, count: usize, picks: usize) -> [Run; 2] {

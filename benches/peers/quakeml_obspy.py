@@ -2,11 +2,13 @@
 
 import sys
 import time
+import warnings
 
 from obspy import read_events
 
 
 def main(source: str, target: str) -> None:
+    warnings.simplefilter("ignore")
     read_events().write(target, format="QUAKEML")
     started = time.process_time()
     catalog = read_events(source, format="QUAKEML")

@@ -42,9 +42,12 @@ impl Report {
 
     /// `what` is plural: `amplitudes`.
     pub fn dropped(&mut self, count: usize, what: &str) {
+        if count == 0 {
+            return;
+        }
         if let Some(total) = self.dropped.get_mut(what) {
             *total += count;
-        } else if count > 0 {
+        } else {
             let what = if self.dropped.len() < MOST_KINDS { what } else { "other items" };
             *self.dropped.entry(what.to_owned()).or_default() += count;
         }

@@ -111,6 +111,9 @@ pub fn or_empty(value: Option<impl ToString>) -> String {
 
 /// The first so many characters.
 pub fn clipped(text: &str, characters: usize) -> &str {
+    if text.len() <= characters {
+        return text;
+    }
     text.char_indices().nth(characters).map_or(text, |(end, _)| &text[..end])
 }
 

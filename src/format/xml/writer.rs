@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write};
 
 const BUFFER_BYTES: usize = 64 << 10;
+const INDENT: &str = "                                ";
 
 pub type Attributes<'a> = &'a [(&'a str, &'a dyn Display)];
 
@@ -57,7 +58,8 @@ impl<'a> Writer<'a> {
 
     fn start_tag(&mut self, name: &str, attributes: Attributes) {
         self.indent();
-        self.buffer.extend(["<", name]);
+        self.buffer.push('<');
+        self.buffer.push_str(name);
         for (key, value) in attributes {
             self.buffer.extend([" ", key, "=\""]);
             self.push_escaped(value, true);
@@ -67,14 +69,16 @@ impl<'a> Writer<'a> {
     }
 
     fn end_tag(&mut self, name: &str) {
-        self.buffer.extend(["</", name, ">\n"]);
+        self.buffer.push_str("</");
+        self.buffer.push_str(name);
+        self.buffer.push_str(">\n");
         if self.buffer.len() >= BUFFER_BYTES {
             self.drain();
         }
     }
 
     fn indent(&mut self) {
-        self.buffer.extend(std::iter::repeat_n("  ", self.level));
+        self.buffer.push_str(&INDENT[..(2 * self.level).min(INDENT.len())]);
     }
 
     fn push_escaped(&mut self, text: &dyn Display, is_quoted: bool) {
@@ -105,6 +109,11 @@ struct Escaping<W> {
 
 impl<W: fmt::Write> fmt::Write for Escaping<W> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
+        // Without a branch for each byte, this test is many times faster than the loop, and nearly always passes.
+        let is_plain = |byte: u8| matches!(byte, b' '..=b'~') & !matches!(byte, b'<' | b'>' | b'&' | b'"');
+        if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
+            return self.output.write_str(text);
+        }
         let mut written = 0;
         for (index, character) in text.char_indices() {
             let replacement = match character {

@@ -13,7 +13,7 @@ impl Display for Wrapped<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_');
         formatter.write_str(OURS)?;
-        if self.0.bytes().all(is_plain) {
+        if self.0.bytes().fold(true, |all, byte| all & is_plain(byte)) {
             return formatter.write_str(if self.0.is_empty() { "~" } else { self.0 });
         }
         self.0.bytes().try_for_each(|byte| match byte {

@@ -10,7 +10,9 @@ use crate::model::{Arrival, Errors, Event, KM_PER_DEGREE, Label, Origin, Pick, P
 impl Renderer {
     pub fn pick(&mut self, xml: &mut Writer, pick: &Pick) {
         xml.element("pick", &[("publicID", &self.id(&pick.id))], |xml| {
-            quantity(xml, "time", pick.time, pick.uncertainty_s);
+            // As `Time` prints itself, but without its allocations: picks are most of a bulletin.
+            let decimals = if pick.time.nanos() % 1000 == 0 { 6 } else { 9 };
+            quantity(xml, "time", format_args!("{:.decimals$}", pick.time.timestamp()), pick.uncertainty_s);
             self.stream(xml, &pick.stream);
             xml.optional("onset", pick.onset.map(words::onset_name));
             xml.optional("phaseHint", Some(pick.phase.name()).filter(|name| !name.is_empty()));
@@ -43,8 +45,9 @@ impl Renderer {
         xml.leaf("evaluationStatus", status);
         self.creation(xml, &origin.agency, &origin.author, origin.created);
         self.notes(xml, &origin_notes(origin));
+        let origin_id = Wrapped(origin.id.as_str()).to_string();
         for (index, arrival) in origin.arrivals.iter().enumerate() {
-            let id = format_args!("{}/arrival/{index}", Wrapped(origin.id.as_str()));
+            let id = format_args!("{origin_id}/arrival/{index}");
             let attributes: &[(&str, &dyn std::fmt::Display)] = &[("publicID", &id)];
             xml.element("arrival", self.dialect.choose(attributes, &[]), |xml| self.arrival(xml, arrival));
         }
