@@ -1,0 +1,9 @@
+//! Nordic and Nordic2.
+
+#![no_main]
+
+use abalo::internals::format::events::EventFormat;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> libfuzzer_sys::Corpus {
+    abalo_fuzz::events(bytes, &[EventFormat::Nordic, EventFormat::Nordic2])
+});

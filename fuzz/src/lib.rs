@@ -1,0 +1,50 @@
+//! What several fuzz targets share. An error is a fine answer to bad input; a panic, a hang or a huge allocation is not.
+
+use std::path::PathBuf;
+
+use abalo::internals::format::events::{self, EventFormat};
+use abalo::internals::format::table::DateOptions;
+use abalo::internals::format::{stations, xml};
+use libfuzzer_sys::Corpus;
+
+const WRITTEN: [EventFormat; 6] = [
+    EventFormat::Quakeml,
+    EventFormat::Scml,
+    EventFormat::Ims,
+    EventFormat::Nordic2,
+    EventFormat::Csv,
+    EventFormat::Text,
+];
+
+/// Reads events in one of some formats. Whatever was read must be safe to write, and our QuakeML must be well-formed.
+pub fn events(bytes: &[u8], formats: &[EventFormat]) -> Corpus {
+    if events::recognise(bytes).is_some_and(|format| !formats.contains(&format)) {
+        return Corpus::Reject;
+    }
+    let Ok(read) = events::read(bytes, "input", &DateOptions::default()) else { return Corpus::Keep };
+    for format in WRITTEN {
+        let mut written = Vec::new();
+        if events::write(&read.value, format, &mut written).is_ok() && format == EventFormat::Quakeml {
+            xml::parse(&written, "output").expect("our QuakeML is well-formed");
+        }
+    }
+    Corpus::Keep
+}
+
+pub fn stations(bytes: &[u8], is_xml: bool) -> Corpus {
+    if xml::root_name(bytes).is_some() != is_xml {
+        return Corpus::Reject;
+    }
+    stations::recognise(bytes);
+    if let Ok(read) = stations::read(bytes, "input") {
+        stations::combine(read.value);
+    }
+    Corpus::Keep
+}
+
+/// For parsers that take a path. It is one file for each process.
+pub fn as_file(bytes: &[u8]) -> PathBuf {
+    let path = std::env::temp_dir().join(format!("abalo-fuzz-{}", std::process::id()));
+    std::fs::write(&path, bytes).expect("the temporary folder can be written");
+    path
+}
