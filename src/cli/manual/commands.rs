@@ -67,6 +67,7 @@ fn page(command: Command, closing: &Roff) -> Result<Page> {
 fn main_sections() -> Roff {
     let mut roff = Roff::new();
     define(roff.control("SH", ["SOURCES"]), &SOURCES);
+    super::keys::add_section(&mut roff);
     define(roff.control("SH", ["FILES"]), &FILES);
     define(roff.control("SH", ["ENVIRONMENT"]), &ENVIRONMENT);
     define(roff.control("SH", ["EXIT STATUS"]), &EXIT_STATUS);

@@ -1,17 +1,19 @@
 //! `abalo manual`.
 
 mod commands;
+mod keys;
 mod settings;
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::messages::{self, UsageError};
 use crate::cli::Shared;
 use crate::format::file::write_whole;
 
 const SETTINGS_PAGE: &str = "abalo.toml";
+const HOW_TO_RENEW: &str = "This page and `man/` are generated from the source. To renew them, run `UPDATE_MANUAL=1 cargo test --test product manual`.";
 
 #[derive(Debug, clap::Args)]
 #[command(after_long_help = "To read a page without installing it: abalo manual scan | man -l -")]
@@ -22,15 +24,15 @@ pub struct Arguments {
     /// Write every page into this folder
     #[arg(long, value_name = "FOLDER")]
     into: Option<PathBuf>,
-    /// Markdown is for the page abalo.toml only
-    #[arg(long, default_value = "man", ignore_case = true, conflicts_with = "into")]
-    format: Format,
+    /// Print a reference as Markdown instead
+    #[arg(long, value_name = "REFERENCE", conflicts_with_all = ["into", "page"])]
+    markdown: Option<Reference>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-enum Format {
-    Man,
-    Markdown,
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Reference {
+    Settings,
+    Keys,
 }
 
 struct Page {
@@ -40,6 +42,13 @@ struct Page {
 }
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
+    if let Some(reference) = arguments.markdown {
+        let text = match reference {
+            Reference::Settings => settings::markdown()?,
+            Reference::Keys => keys::markdown()?,
+        };
+        return shared.write_result(|output| Ok(write!(output, "{text}\n{HOW_TO_RENEW}\n")?));
+    }
     let mut pages = commands::pages()?;
     pages.push(Page { name: SETTINGS_PAGE.to_owned(), section: 5, roff: settings::roff()? });
     if let Some(folder) = &arguments.into {
@@ -54,11 +63,9 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let is_wanted = |page: &Page| page.name == wanted || page.name == format!("abalo-{wanted}").trim_end_matches('-');
     let unknown = || UsageError::new(format!("there is no page {wanted:?}; name a command, or {SETTINGS_PAGE}"));
     let page = pages.into_iter().find(is_wanted).ok_or_else(unknown)?;
-    let text = if arguments.format == Format::Markdown {
-        ensure!(page.name == SETTINGS_PAGE, UsageError::new(format!("only {SETTINGS_PAGE} comes as Markdown")));
-        settings::markdown()?
-    } else {
-        page.roff
-    };
-    shared.write_result(|output| Ok(output.write_all(text.as_bytes())?))
+    shared.write_result(|output| Ok(output.write_all(page.roff.as_bytes())?))
+}
+
+fn table_row(cells: [String; 3]) -> String {
+    format!("| {} |", cells.map(|cell| cell.replace('|', "\\|")).join(" | "))
 }

@@ -14,7 +14,8 @@ use crate::settings::Sections;
 const INTRODUCTION: [&str; 3] = [
     "abalo needs no settings to start. They come from the profile, then from `abalo.toml` in the current folder (or the \
      file of `--config`), then from flags such as `--set KEY=VALUE`. `abalo config` prints those in force, as a file that \
-     can be edited and used. An unknown key is an error that names its line and the nearest known key.",
+     can be edited and used. An unknown key is an error that names its line and the nearest known key. Model, grid and \
+     other input files that it names are looked for beside it.",
     "The sections `picker`, `magnitude` and `site` can also be set for a network, and for a station, which starts from \
      its network's settings. A station named without a network is that station in any network.",
     "A value of `\"auto\"` is derived from the stations or the data. The defaults below are those of the profile `auto`, \
@@ -95,10 +96,8 @@ pub fn markdown() -> Result<String> {
             let others: String =
                 exceptions.iter().map(|(profile, value)| format!("<br>{profile}: `{value}`")).collect();
             let cells = [format!("`{name}`"), format!("`{default}`{others}"), help.replace('*', "\\*")];
-            writeln!(text, "| {} |", cells.map(|cell| cell.replace('|', "\\|")).join(" | "))?;
+            writeln!(text, "{}", super::table_row(cells))?;
         }
     }
-    let regenerate = "UPDATE_MANUAL=1 cargo test --test product manual";
-    writeln!(text, "\nThis page and `man/` are generated from the source. To renew them, run `{regenerate}`.")?;
     Ok(text)
 }

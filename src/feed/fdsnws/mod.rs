@@ -13,4 +13,4 @@ mod tests;
 pub use dataselect::Dataselect;
 pub use events::{EventService, events};
 pub use login::LOGIN_VARIABLE;
-pub use stations::{cached_stations, stations};
+pub use stations::cached_stations;

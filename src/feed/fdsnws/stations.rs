@@ -20,12 +20,7 @@ const MOST_STATIONS_IN_A_QUERY: usize = 100;
 const SEPARATOR: u8 = 0x1e;
 
 /// Stations with responses from a service's address or from a whole query.
-pub fn stations(address: &Url, span: Span) -> Result<Outcome<Vec<Station>>> {
-    let query = query(address, span);
-    parse(&download(address, &query)?, &query)
-}
-
-/// As `stations`, keeping a copy in the folder `cache`, which also stands in while the service fails.
+/// A copy is kept in the folder `cache`, and also stands in while the service fails.
 pub fn cached_stations(address: &Url, span: Span, cache: &Path) -> Result<Outcome<Vec<Station>>> {
     let query = query(address, span);
     let file = cache.join(Id::derive("stations", query.url()).as_str());

@@ -74,15 +74,20 @@ fn every_command_has_a_man_page() {
 #[test]
 fn the_generated_manual_is_current() {
     let sandbox = Sandbox::new();
-    let (man, settings) = (repository("man"), repository("docs/settings.md"));
-    let markdown = sandbox.run(&["manual", "abalo.toml", "--format", "markdown"]);
-    if std::env::var_os("UPDATE_MANUAL").is_some() {
+    let (man, is_update) = (repository("man"), std::env::var_os("UPDATE_MANUAL").is_some());
+    let advice = "is stale; run `UPDATE_MANUAL=1 cargo test --test product manual`";
+    for reference in ["settings", "keys"] {
+        let (path, text) =
+            (repository(&format!("docs/{reference}.md")), sandbox.run(&["manual", "--markdown", reference]));
+        if is_update {
+            std::fs::write(&path, &text).unwrap();
+        }
+        assert!(std::fs::read_to_string(&path).unwrap() == text, "{path} {advice}");
+    }
+    if is_update {
         std::fs::remove_dir_all(&man).unwrap();
         sandbox.run(&["manual", "--into", &man]);
-        std::fs::write(&settings, &markdown).unwrap();
     }
     sandbox.run(&["manual", "--into", "man"]);
-    let is_current =
-        pages(&sandbox.path("man")) == pages(Path::new(&man)) && std::fs::read_to_string(settings).unwrap() == markdown;
-    assert!(is_current, "man/ or docs/settings.md is stale; run `UPDATE_MANUAL=1 cargo test --test product manual`");
+    assert!(pages(&sandbox.path("man")) == pages(Path::new(&man)), "{man} {advice}");
 }

@@ -3,8 +3,8 @@
 use std::time::{Duration, SystemTime};
 
 use super::server::{Request, Server, response};
-use crate::feed::fdsnws::{EventService, cached_stations, events, stations};
-use crate::model::{Span, Station, Time};
+use crate::feed::fdsnws::{EventService, cached_stations, events};
+use crate::model::{Outcome, Span, Station, Time};
 
 fn parameter(request: &Request, key: &str) -> Option<String> {
     let query = request.target.split_once('?')?.1;
@@ -19,6 +19,10 @@ fn station_list<'a>(codes: impl IntoIterator<Item = &'a str>) -> Vec<u8> {
 
 fn codes(stations: &[Station]) -> Vec<String> {
     stations.iter().map(|station| station.id.station.to_string()).collect()
+}
+
+fn stations(address: &url::Url, span: Span) -> anyhow::Result<Outcome<Vec<Station>>> {
+    cached_stations(address, span, tempfile::tempdir()?.path())
 }
 
 fn march() -> Span {
