@@ -104,7 +104,7 @@ words!(Mode { Automatic = "automatic", Manual = "manual" });
 words!(Polarity { Up = "up", Down = "down", Undecidable = "undecidable" });
 words!(Onset { Impulsive = "impulsive", Emergent = "emergent", Questionable = "questionable" });
 
-// The reasons grow with the magnitudes, so they are stored as they serialise.
+// These reasons are promised in the JSON export already, and are stored in the same words.
 one_column!(LeftOut, |this| serde_json::json!(this).as_str().map(str::to_owned), |value| {
     serde_json::from_value(value.as_str()?.into()).map_err(FromSqlError::other)
 });

@@ -74,8 +74,11 @@ mod tests {
             // Detection rises from none at 1.5 to all at 2.0.
             detected.extend((dice.random::<f64>() < 2.0 * (magnitude - 1.5)).then_some(magnitude));
         }
-        let law = gutenberg_richter(&magnitude_counts(detected), None).unwrap();
-        assert!((1.95..2.25).contains(&law.completeness), "{law:?}");
+        let counts = magnitude_counts(detected);
+        let estimated = gutenberg_richter(&counts, None).unwrap();
+        assert!((1.95..2.25).contains(&estimated.completeness) && (estimated.b - 1.2).abs() < 0.05, "{estimated:?}");
+        // The first bin that is wholly complete.
+        let law = gutenberg_richter(&counts, Some(2.1)).unwrap();
         assert!((law.b - 1.2).abs() < 3.0 * law.b_error, "{law:?}");
         assert!((law.b_error / (1.2 / (law.events as f64).sqrt()) - 1.0).abs() < 0.1, "{law:?}");
     }

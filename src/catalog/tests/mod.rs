@@ -2,6 +2,7 @@
 
 mod analysts;
 mod files;
+mod formats;
 mod kills;
 mod machine;
 mod round_trip;
