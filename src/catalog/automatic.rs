@@ -111,7 +111,7 @@ pub(super) fn recognise(db: &Connection, incoming: &Event) -> rusqlite::Result<O
 }
 
 fn sharing_onsets(db: &Connection, incoming: &Event) -> rusqlite::Result<Option<Key>> {
-    let at_onset = "SELECT DISTINCT event FROM picks JOIN events USING (event)
+    let at_onset = "SELECT DISTINCT event FROM picks INDEXED BY picks_by_time CROSS JOIN events USING (event)
         WHERE time_ns BETWEEN ? AND ? AND station = ? AND (network IN (?4, '') OR ?4 = '') AND status != 'withdrawn'";
     let mut shared: BTreeMap<Key, usize> = BTreeMap::new();
     let picks = defining_picks(incoming);

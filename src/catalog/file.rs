@@ -122,6 +122,8 @@ fn connect(path: &Path) -> rusqlite::Result<Connection> {
     // Until the file is known to be ours, even closing it must not write.
     db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log(path))?;
     db.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
+    // Otherwise SQLite plans a cached statement anew each time that a value is bound.
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     db.busy_handler(Some(turns::keep_waiting))?;
     db.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
     db.execute_batch("PRAGMA foreign_keys = ON; PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 16000000")?;
