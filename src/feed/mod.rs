@@ -1,7 +1,10 @@
 //! Waveforms and origins from outside.
 
 pub mod archive;
+mod delivery;
 pub mod fdsnws;
+mod playback;
+pub mod seedlink;
 pub mod segments;
 mod settings;
 mod source;
@@ -9,6 +12,8 @@ pub mod spool;
 mod waveforms;
 
 pub use archive::station_files;
+pub use delivery::{Delivery, LinkState, Receipt};
+pub use playback::Playback;
 pub use settings::FeedSettings;
 pub use source::Source;
 pub use waveforms::Waveforms;

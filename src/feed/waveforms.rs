@@ -1,7 +1,7 @@
 //! All sources of waveforms as one.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -19,8 +19,8 @@ pub struct Waveforms(Arc<Sources>);
 
 #[derive(Default)]
 struct Sources {
-    memory: BTreeMap<StreamId, Vec<Trace>>,
-    archive: Archive,
+    memory: Arc<BTreeMap<StreamId, Vec<Trace>>>,
+    archive: Arc<Archive>,
     /// Asked in turn for what is not on this machine.
     services: Vec<Dataselect>,
     /// The channels that the services are taken to have; empty without a service.
@@ -47,7 +47,7 @@ impl Waveforms {
         }
         let received = sources.iter().any(Source::is_live).then(|| settings.archive_path(catalog));
         let served = if services.is_empty() { BTreeMap::new() } else { channel_epochs(inventory) };
-        let archive = Archive::new(paths, received);
+        let archive = Arc::new(Archive::new(paths, received));
         archive.report(problems);
         Ok(Waveforms(Arc::new(Sources { memory: by_stream(traces), archive, services, served })))
     }
@@ -55,6 +55,20 @@ impl Waveforms {
     /// Traces that are already in memory.
     pub fn from_traces(traces: Vec<Trace>) -> Waveforms {
         Waveforms(Arc::new(Sources { memory: by_stream(traces), ..Sources::default() }))
+    }
+
+    /// The SDS tree that live data goes into, which need not exist yet.
+    pub fn received(archive: PathBuf) -> Waveforms {
+        Waveforms(Arc::new(Sources {
+            archive: Arc::new(Archive::new(Vec::new(), Some(archive))),
+            ..Sources::default()
+        }))
+    }
+
+    /// The same waveforms, without the web services.
+    pub fn local(&self) -> Waveforms {
+        let (memory, archive) = (Arc::clone(&self.0.memory), Arc::clone(&self.0.archive));
+        Waveforms(Arc::new(Sources { memory, archive, ..Sources::default() }))
     }
 
     /// Refuses to go through all time where that would mean asking a web service for everything it has.
@@ -154,12 +168,12 @@ fn read_whole(path: &Path) -> Result<Outcome<Vec<Trace>>> {
     Ok(read)
 }
 
-fn by_stream(traces: Vec<Trace>) -> BTreeMap<StreamId, Vec<Trace>> {
+fn by_stream(traces: Vec<Trace>) -> Arc<BTreeMap<StreamId, Vec<Trace>>> {
     let mut streams: BTreeMap<StreamId, Vec<Trace>> = BTreeMap::new();
     for trace in traces.into_iter().filter(|trace| !trace.samples.is_empty()) {
         streams.entry(trace.stream).or_default().push(trace);
     }
-    streams
+    Arc::new(streams)
 }
 
 fn channel_epochs(inventory: &Inventory) -> BTreeMap<StreamId, Vec<Span>> {

@@ -58,7 +58,7 @@ pub struct FileIndex {
     pub content: Content,
     pieces: BTreeMap<StreamId, Vec<Piece>>,
     /// The end of the last whole record.
-    indexed_to: u64,
+    pub indexed_to: u64,
 }
 
 /// The bytes of a range, or those that the file has of it.

@@ -66,6 +66,11 @@ impl Listing {
         self.streams.values().flatten().map(|&(span, _)| span)
     }
 
+    /// Each loose file, with whether it has data in a span.
+    pub fn all_files(&self, span: Span) -> impl Iterator<Item = (PathBuf, bool)> {
+        self.files.iter().map(move |file| (file.path.clone(), file.spans.iter().any(|(_, held)| held.overlaps(span))))
+    }
+
     /// The loose files that may hold part of a window.
     pub fn files(&self, stream: &StreamId, span: Span) -> impl Iterator<Item = PathBuf> {
         let held = self.streams.get(stream).into_iter().flatten().filter(|(held, _)| held.overlaps(span));

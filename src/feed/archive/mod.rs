@@ -2,12 +2,14 @@
 
 mod bisect;
 mod cache;
+mod follower;
 mod index;
 mod listing;
 pub mod sds;
 #[cfg(test)]
 mod tests;
 mod window;
+mod writer;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -15,9 +17,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use cache::IndexCache;
+pub use follower::Follower;
 use listing::Listing;
 pub use listing::station_files;
 use window::Window;
+pub use writer::{Writer, Written};
 
 use crate::model::{Outcome, Problem, Span, StreamId, Trace, merge_spans, missing_from};
 
@@ -96,6 +100,13 @@ impl Archive {
         }
         guessed.iter().for_each(|file| window.add_indexed(&file.path, &self.indexes));
         window.traces()
+    }
+
+    /// Every loose file, and the day files of a span, each with whether it has data in the span.
+    fn files(&self, span: Span) -> Vec<(PathBuf, bool)> {
+        let listing = self.listing();
+        let day_files = listing.trees.iter().flat_map(|tree| tree.listed_files(span)).map(|path| (path, true));
+        listing.all_files(span).chain(day_files).collect()
     }
 
     pub fn refresh(&self) {

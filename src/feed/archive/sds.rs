@@ -150,6 +150,16 @@ impl Tree {
         spans.into_iter().flat_map(days_of).map(Day).filter_map(file_of).collect()
     }
 
+    /// The files of all streams for the days that a span touches.
+    pub fn listed_files(&self, span: Span) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        self.visit(span, |stream, days| {
+            let days = days.intersection(span).into_iter().flat_map(days_of);
+            paths.extend(days.filter_map(|day| relative_path(stream, Day(day))).map(|path| self.root.join(path)));
+        });
+        paths
+    }
+
     pub fn streams(&self, span: Span) -> Vec<StreamId> {
         let reach = span.padded(OVERHANG_S, OVERHANG_S);
         let mut streams = Vec::new();

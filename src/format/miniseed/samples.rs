@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::records::Record;
 use super::steim;
+use crate::model::{Run, Trace};
 
 /// SEED's number for the way samples are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,14 @@ pub struct Decoder {
 }
 
 impl Decoder {
+    /// All the samples of a record that holds a waveform.
+    pub fn trace(&mut self, record: &Record) -> Result<Trace, DecodeError> {
+        let Run { stream, start, rate_hz, count } = record.header.run();
+        let mut samples = Vec::new();
+        self.append(record, 0..count, &mut samples)?;
+        Ok(Trace { stream, start, rate_hz, samples })
+    }
+
     /// Appends the `wanted` samples of a record, or nothing if the record is damaged.
     pub fn append(&mut self, record: &Record, wanted: Range<usize>, output: &mut Vec<f64>) -> Result<(), DecodeError> {
         let header = &record.header;

@@ -1,0 +1,267 @@
+//! Writing received records into an SDS tree, each once, and deleting them when they are old.
+
+use std::collections::HashMap;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+
+use super::index::{FileIndex, read_range};
+use super::sds::{self, Day};
+use crate::format::miniseed::{Decoder, Record, Records};
+use crate::model::{Span, StreamId, Time};
+
+/// Holds the lock, and for each day a list of the files that abalo created. No other file is ever deleted.
+const OWN_FOLDER: &str = ".abalo";
+const LOCK_FILE: &str = "lock";
+/// A writer that was just killed may hold its lock a moment longer.
+const LOCK_ATTEMPTS: usize = 20;
+const LOCK_PAUSE: Duration = Duration::from_millis(100);
+/// Version 2 records round their times to this.
+const SAME_TIME_S: f64 = 1e-4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Written {
+    Appended,
+    InNewFile,
+    /// The archive had it already.
+    Duplicate,
+    /// Its codes cannot be part of a path.
+    Refused,
+}
+
+pub struct Writer {
+    root: PathBuf,
+    _lock: File,
+    /// The file that each stream was last written to.
+    current: HashMap<StreamId, DayFile>,
+}
+
+struct DayFile {
+    day: Day,
+    path: PathBuf,
+    /// Of the newest record; only an earlier one can be a duplicate.
+    end: Time,
+    /// Made only to look for duplicates.
+    index: Option<FileIndex>,
+}
+
+impl Writer {
+    pub fn open(root: &Path) -> Result<Writer> {
+        let own = root.join(OWN_FOLDER);
+        let lock = fs::create_dir_all(&own).and_then(|()| File::create(own.join(LOCK_FILE)));
+        let lock = lock.with_context(|| format!("{}: cannot write the archive", root.display()))?;
+        for _ in 0..LOCK_ATTEMPTS {
+            match lock.try_lock() {
+                Err(TryLockError::WouldBlock) => std::thread::sleep(LOCK_PAUSE),
+                // Some network file systems have no locks, which is no reason not to work.
+                _ => return Ok(Writer { root: root.to_owned(), _lock: lock, current: HashMap::new() }),
+            }
+        }
+        bail!("{}: another abalo is already receiving into this archive", root.display())
+    }
+
+    /// Whether some process has a writer open on this tree.
+    pub fn is_open(root: &Path) -> bool {
+        let lock = File::open(root.join(OWN_FOLDER).join(LOCK_FILE));
+        lock.is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
+    }
+
+    /// Appends a record, as it came, to the file of the day on which it starts.
+    pub fn write(&mut self, record: &Record) -> Result<Written> {
+        let (stream, day) = (record.header.stream, Day::of(record.header.start));
+        let mut written = Written::Appended;
+        let mut file = match self.current.remove(&stream).filter(|file| file.day == day) {
+            Some(file) => file,
+            None => {
+                let Some(relative) = sds::relative_path(&stream, day) else { return Ok(Written::Refused) };
+                let path = self.root.join(&relative);
+                if !path.exists() {
+                    written = Written::InNewFile;
+                }
+                self.take_up(&stream, day, &relative).with_context(|| path.display().to_string())?
+            }
+        };
+        if !file.append_if_new(record).with_context(|| file.path.display().to_string())? {
+            written = Written::Duplicate;
+        }
+        self.current.insert(stream, file);
+        Ok(written)
+    }
+
+    /// Deletes the files that abalo created for days that ended before a time. Returns how many.
+    pub fn prune(&mut self, before: Time) -> Result<usize> {
+        let mut deleted = 0;
+        for entry in self.root.join(OWN_FOLDER).read_dir()? {
+            let list = entry?.path();
+            let day = list.file_name().and_then(|name| name.to_str()?.parse().ok()).map(Day::of);
+            let Some(day) = day.filter(|day| day.span().end <= before) else { continue };
+            self.current.retain(|_, file| file.day != day);
+            for line in String::from_utf8_lossy(&fs::read(&list)?).lines() {
+                // The path is made anew from the name, so that no line can lead anywhere else.
+                let named = sds::identify(Path::new(line)).filter(|&(_, named)| named == day);
+                if let Some(relative) = named.and_then(|(stream, _)| sds::relative_path(&stream, day)) {
+                    deleted += usize::from(self.delete(&relative).with_context(|| line.to_owned())?);
+                }
+            }
+            fs::remove_file(list)?;
+        }
+        Ok(deleted)
+    }
+
+    fn delete(&self, relative: &Path) -> io::Result<bool> {
+        let path = self.root.join(relative);
+        if !path.symlink_metadata().is_ok_and(|file| file.is_file()) {
+            return Ok(false);
+        }
+        fs::remove_file(path)?;
+        for folder in relative.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()) {
+            // Only an empty folder can be removed.
+            let _ = fs::remove_dir(self.root.join(folder));
+        }
+        Ok(true)
+    }
+
+    /// Creates a day's file, or reads what it has and removes half a record that a crash left at its end.
+    fn take_up(&self, stream: &StreamId, day: Day, relative: &Path) -> io::Result<DayFile> {
+        let path = self.root.join(relative);
+        let list = self.root.join(OWN_FOLDER).join(day.span().start.civil().date().to_string());
+        if !path.exists() {
+            append(&list, format!("{}\n", relative.display()).as_bytes())?;
+            fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
+            return Ok(DayFile { day, path, end: Time::MIN, index: None });
+        }
+        let index = FileIndex::build(&path, None, &mut Vec::new())?;
+        let is_ours =
+            || fs::read_to_string(&list).is_ok_and(|list| list.lines().any(|line| Path::new(line) == relative));
+        if index.indexed_to < index.stamp.length && is_ours() {
+            File::options().write(true).open(&path)?.set_len(index.indexed_to)?;
+        }
+        let end = index.runs(stream, Span::ALL).iter().map(|(span, _)| span.end).max().unwrap_or(Time::MIN);
+        Ok(DayFile { day, path, end, index: Some(index) })
+    }
+}
+
+/// Files are opened for each record, as a large network has more channels than a process may hold open.
+fn append(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    File::options().append(true).create(true).open(path)?.write_all(bytes)
+}
+
+impl DayFile {
+    fn append_if_new(&mut self, record: &Record) -> io::Result<bool> {
+        let header = &record.header;
+        if self.end.seconds_since(header.start) * header.rate_hz > 0.5 && self.has(record)? {
+            return Ok(false);
+        }
+        append(&self.path, record.bytes)?;
+        self.end = self.end.max(header.span().end);
+        Ok(true)
+    }
+
+    /// Samples are compared, since a server may relabel a record, and a clock that jumps back repeats a time.
+    fn has(&mut self, record: &Record) -> io::Result<bool> {
+        if !self.path.exists() {
+            return Ok(false);
+        }
+        let index = self.index.insert(FileIndex::build(&self.path, self.index.as_ref(), &mut Vec::new())?);
+        let file = File::open(&self.path)?;
+        let is_same = |known: Record| {
+            known.header.stream == record.header.stream
+                && known.header.start.seconds_since(record.header.start).abs() <= SAME_TIME_S
+                && (known.bytes == record.bytes
+                    || Decoder::default().trace(&known).ok().map(|trace| trace.samples)
+                        == Decoder::default().trace(record).ok().map(|trace| trace.samples))
+        };
+        for range in index.ranges(&record.header.stream, record.header.span()) {
+            if Records::new(&read_range(&file, range)?).any(is_same) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::miniseed::{self, Version};
+    use crate::model::Trace;
+
+    const FILE: &str = "2024/BL/AQDB/HHZ.D/BL.AQDB..HHZ.D.2024.065";
+
+    fn record(stream: StreamId, start: &str, value: f64, version: Version) -> Vec<u8> {
+        let trace = Trace { stream, start: start.parse().unwrap(), rate_hz: 100.0, samples: vec![value; 100] };
+        let mut bytes = Vec::new();
+        miniseed::write_as(&trace, version, 512, &mut bytes).unwrap();
+        bytes
+    }
+
+    fn at(start: &str, value: f64) -> Vec<u8> {
+        record("BL.AQDB..HHZ".parse().unwrap(), start, value, Version::Two)
+    }
+
+    fn write(writer: &mut Writer, bytes: &[u8]) -> Written {
+        writer.write(&Records::new(bytes).next().unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_record_is_kept_once_whatever_its_order_or_version() {
+        let root = tempfile::tempdir().unwrap();
+        let mut writer = Writer::open(root.path()).unwrap();
+        let (early, late, other) =
+            (at("2024-03-05T10:00:00", 1.0), at("2024-03-05T10:00:05", 2.0), at("2024-03-05T10:00:05", 3.0));
+        let converted = record("BL.AQDB..HHZ".parse().unwrap(), "2024-03-05T10:00:00", 1.0, Version::Three);
+        for bytes in [&late, &early, &late, &converted, &other, &early] {
+            write(&mut writer, bytes);
+        }
+        assert_eq!(fs::read(root.path().join(FILE)).unwrap(), [late, early, other].concat());
+    }
+
+    #[test]
+    fn half_a_record_left_by_a_crash_is_replaced() {
+        let root = tempfile::tempdir().unwrap();
+        let (first, second) = (at("2024-03-05T10:00:00", 1.0), at("2024-03-05T10:00:01", 2.0));
+        write(&mut Writer::open(root.path()).unwrap(), &first);
+        append(&root.path().join(FILE), &second[..200]).unwrap();
+        let mut writer = Writer::open(root.path()).unwrap();
+        assert_eq!([&first, &second].map(|bytes| write(&mut writer, bytes)), [Written::Duplicate, Written::Appended]);
+        assert_eq!(fs::read(root.path().join(FILE)).unwrap(), [first, second].concat());
+    }
+
+    #[test]
+    fn codes_from_the_wire_cannot_name_another_place() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut writer = Writer::open(&folder.path().join("archive")).unwrap();
+        for (network, station) in [("..", ".."), ("BL", "../.."), ("/", "tmp"), ("", "AQDB")] {
+            let [network, station, channel] = [network, station, "HHZ"].map(crate::model::Code::literal);
+            let stream = StreamId { network, station, channel, ..StreamId::default() };
+            assert_eq!(write(&mut writer, &record(stream, "2024-03-05", 1.0, Version::Two)), Written::Refused);
+        }
+        assert_eq!([folder.path(), &writer.root].map(|folder| folder.read_dir().unwrap().count()), [1, 1]);
+    }
+
+    #[test]
+    fn only_old_files_that_abalo_created_are_pruned() {
+        let root = tempfile::tempdir().unwrap();
+        let foreign = root.path().join(FILE);
+        fs::create_dir_all(foreign.parent().unwrap()).unwrap();
+        fs::write(&foreign, at("2024-03-05T09:00:00", 1.0)).unwrap();
+        let mut writer = Writer::open(root.path()).unwrap();
+        for start in ["2023-12-31T10:00:00", "2024-03-05T10:00:00", "2024-03-06T10:00:00", "2024-03-07T10:00:00"] {
+            write(&mut writer, &at(start, 1.0));
+        }
+        assert_eq!(writer.prune("2024-03-07T12:00:00".parse().unwrap()).unwrap(), 2);
+        assert_eq!(["065", "066", "067"].map(|day| foreign.with_extension(day).exists()), [true, false, true]);
+        assert!(!root.path().join("2023").exists());
+    }
+
+    #[test]
+    fn an_open_writer_shows_to_others() {
+        let root = tempfile::tempdir().unwrap();
+        assert!(!Writer::is_open(root.path()));
+        let _writer = Writer::open(root.path()).unwrap();
+        assert!(Writer::is_open(root.path()));
+    }
+}

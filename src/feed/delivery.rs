@@ -1,0 +1,29 @@
+//! What a live source hands over.
+
+use crate::model::StationId;
+
+#[derive(Debug)]
+pub enum Delivery {
+    /// The bytes of one miniSEED record, not yet checked.
+    Record(Vec<u8>, Option<Receipt>),
+    /// A change in the link with this number.
+    Link(usize, LinkState),
+}
+
+/// What a server must be told to carry on after a record.
+#[derive(Clone, Copy, Debug)]
+pub struct Receipt {
+    pub link: usize,
+    pub station: StationId,
+    pub sequence: u64,
+}
+
+#[derive(Debug)]
+pub enum LinkState {
+    Up {
+        server: String,
+        refused: Vec<StationId>,
+    },
+    /// With the reason.
+    Down(String),
+}
