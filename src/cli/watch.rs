@@ -40,7 +40,7 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
         signal_hook::flag::register(signal, progress.stop_flag())?;
     }
     let workspace = shared.workspace(&arguments.sources)?;
-    if workspace.settings.feed.detect && !workspace.sources.is_empty() {
+    if workspace.settings.exchange.own_detection && !workspace.sources.is_empty() {
         workspace.require_stations()?;
     }
     let catalog = shared.remember(&arguments.sources)?;

@@ -12,7 +12,6 @@ use crate::model::{Derivable, Profile};
 #[serde(deny_unknown_fields)]
 pub struct FeedSettings {
     pub streams: Vec<String>,
-    pub detect: bool,
     pub reorder_s: f64,
     pub archive: String,
     pub retention_days: u32,
@@ -30,7 +29,6 @@ impl FeedSettings {
             "streams",
             "What to take from a live source, as NET.STA.LOC.CHA with * and ?; empty for the inventory's channels.",
         ),
-        ("detect", "Whether abalo detects events in live data itself; if false it only receives and archives."),
         ("reorder_s", "How long live data after a hole waits for the missing packet before detection goes on."),
         ("archive", "The SDS tree that received data goes into; empty for NAME-archive beside the catalog NAME.db."),
         ("retention_days", "Day files that abalo wrote are deleted after this many days; 0 keeps them for ever."),
@@ -44,7 +42,6 @@ impl FeedSettings {
     pub fn for_profile(_: Profile) -> FeedSettings {
         FeedSettings {
             streams: Vec::new(),
-            detect: true,
             reorder_s: 10.0,
             archive: String::new(),
             retention_days: 30,

@@ -16,6 +16,8 @@ use url::Url;
 use super::frames;
 use crate::feed::{FeedSettings, Source};
 
+/// Holds addresses with logins, separated by spaces, where other users cannot see them.
+const LOGIN_VARIABLE: &str = "ABALO_SEEDLINK_LOGIN";
 const PLAIN_PORT: u16 = 18000;
 const TLS_PORT: u16 = 18500;
 const READ_BYTES: usize = 1 << 16;
@@ -33,12 +35,13 @@ impl Server {
     pub fn new(address: &Url, settings: &FeedSettings) -> Result<Server> {
         let shown = Source::SeedLink(address.clone());
         let is_tls = address.scheme() == "seedlinks";
-        ensure!(is_tls || address.username().is_empty(), "{shown}: a password needs TLS; use seedlinks://");
+        ensure!(is_tls || !has_login(address), "{shown}: a password needs TLS; use seedlinks://");
+        let listed = std::env::var(LOGIN_VARIABLE).unwrap_or_default();
         Ok(Server {
             host: address.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned(),
             port: address.port().unwrap_or(if is_tls { TLS_PORT } else { PLAIN_PORT }),
             tls: is_tls.then(|| connector(&settings.certificate)).transpose()?,
-            credentials: if is_tls { credentials(address).with_context(|| shown.to_string())? } else { None },
+            credentials: if is_tls { credentials(address, &listed).with_context(|| shown.to_string())? } else { None },
             deadline: Duration::from_secs_f64(settings.timeout_s),
         })
     }
@@ -64,29 +67,32 @@ fn connector(certificate_file: &str) -> Result<TlsConnector> {
         let (added, _) = roots.add_parsable_certificates(CertificateDer::pem_slice_iter(&pem).flatten());
         ensure!(added > 0, "{certificate_file}: it holds no certificate in PEM form");
     }
-    let builder = ClientConfig::builder_with_provider(Arc::new(crypto::ring::default_provider()));
+    let builder = ClientConfig::builder_with_provider(Arc::new(crypto::aws_lc_rs::default_provider()));
     let config = builder.with_safe_default_protocol_versions()?.with_root_certificates(roots).with_no_client_auth();
     Ok(TlsConnector::from(Arc::new(config)))
 }
 
-/// From the address, or else from the environment, where other users cannot see them.
-fn credentials(address: &Url) -> Result<Option<String>> {
-    let variable = |name: &str| std::env::var(format!("ABALO_SEEDLINK_{name}")).ok().filter(|value| !value.is_empty());
+/// From the address, or else from the one for the same server among `listed`. A password alone is a token.
+fn credentials(address: &Url, listed: &str) -> Result<Option<String>> {
+    let server = |url: &Url| (url.host_str().map(str::to_lowercase), url.port().unwrap_or(TLS_PORT));
+    let mut candidates = std::iter::once(address.clone()).chain(listed.split_whitespace().flat_map(Url::parse));
+    let Some(login) = candidates.find(|url| server(url) == server(address) && has_login(url)) else { return Ok(None) };
     let decoded = |text: &str| {
         let escaped = text.replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
         url::form_urlencoded::parse(escaped.as_bytes()).map(|(text, _)| text.into_owned()).next()
     };
-    let user = decoded(address.username()).or_else(|| variable("USER"));
-    let password = address.password().and_then(decoded).or_else(|| variable("PASSWORD"));
-    let words = match (user, password, variable("TOKEN")) {
-        (Some(user), Some(password), _) => vec!["USERPASS".to_owned(), user, password],
-        (Some(_), None, _) => anyhow::bail!("the user has no password; set ABALO_SEEDLINK_PASSWORD"),
-        (None, _, Some(token)) => vec!["JWT".to_owned(), token],
-        (None, _, None) => return Ok(None),
+    let words = match (decoded(login.username()), login.password().and_then(decoded)) {
+        (Some(user), Some(password)) => vec!["USERPASS".to_owned(), user, password],
+        (None, Some(token)) => vec!["JWT".to_owned(), token],
+        (_, None) => anyhow::bail!("the login has no password; write it as seedlinks://user:password@host"),
     };
     let is_one_word = |word: &String| word.bytes().all(|byte| byte.is_ascii_graphic());
-    ensure!(words.iter().all(is_one_word), "SeedLink credentials must be ASCII without spaces");
+    ensure!(words.iter().all(is_one_word), "a SeedLink login must be ASCII without spaces");
     Ok(Some(words.join(" ")))
+}
+
+fn has_login(address: &Url) -> bool {
+    !address.username().is_empty() || address.password().is_some()
 }
 
 async fn within<T>(deadline: Duration, work: impl Future<Output = Result<T>>) -> Result<T> {
@@ -142,5 +148,19 @@ impl Connection {
     pub fn take(&mut self, length: usize) -> &[u8] {
         self.taken += length;
         &self.received[self.taken - length..self.taken]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_listed_login_goes_to_its_own_server_only() {
+        let listed = "seedlinks://ana:p%40ss+1@a.example:18500 seedlinks://:eyJ.x@b.example";
+        let of = |address: &str| credentials(&address.parse().unwrap(), listed).unwrap();
+        assert_eq!(of("seedlinks://a.example").unwrap(), "USERPASS ana p@ss+1");
+        assert_eq!(of("seedlinks://b.example").unwrap(), "JWT eyJ.x");
+        assert_eq!(of("seedlinks://a.example:1").or(of("seedlinks://c.example")), None);
     }
 }

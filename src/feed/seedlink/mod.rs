@@ -1,7 +1,7 @@
 //! A SeedLink client, for versions 3 and 4 of the protocol.
 
 mod connection;
-mod frames;
+pub mod frames;
 mod handshake;
 mod link;
 mod position;

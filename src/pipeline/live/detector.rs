@@ -106,7 +106,7 @@ impl Detector {
 
     fn step(&mut self, Batch { packets, clock, links, .. }: Batch) -> Result<()> {
         self.state.clock = clock.or(self.state.clock);
-        if self.workspace.settings.feed.detect {
+        if self.workspace.settings.exchange.own_detection {
             if self.detection.is_none() && Instant::now() >= self.rest_until {
                 self.restart();
             }
@@ -114,7 +114,7 @@ impl Detector {
         }
         self.store(!links.is_empty())?;
         // Without open hours, nothing says from where a restart would go through the archive.
-        if self.state.open_from.is_some() || !self.workspace.settings.feed.detect {
+        if self.state.open_from.is_some() || !self.workspace.settings.exchange.own_detection {
             links.iter().try_for_each(|link| link.store(&mut self.catalog))?;
         }
         if self.is_time_to_redo() { self.redo() } else { Ok(()) }
@@ -232,7 +232,7 @@ impl Detector {
     }
 
     fn finish(&mut self) -> Result<()> {
-        if !self.workspace.settings.feed.detect {
+        if !self.workspace.settings.exchange.own_detection {
             return Ok(());
         }
         let late = self.detection.as_mut().map(Detection::flush).unwrap_or_default();

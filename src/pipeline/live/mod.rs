@@ -38,7 +38,7 @@ pub fn watch(workspace: &Workspace, progress: &Progress) -> Result<()> {
     let catalog = Catalog::open(&workspace.catalog_path)?;
     let Some(input) = Input::open(workspace, &catalog)? else {
         ensure!(
-            !workspace.settings.exchange.origins.is_empty(),
+            workspace.settings.exchange.is_in_use(),
             "there is nothing to watch; name a SeedLink server or a growing SDS tree, or set exchange.origins"
         );
         return exchange::serve(workspace, progress);
@@ -67,7 +67,7 @@ pub fn replay(workspace: &Workspace, recorded: &Waveforms, speed: f64, progress:
 }
 
 fn run(input: Input, catalog: Catalog, workspace: &Workspace, progress: &Progress) -> Result<()> {
-    if workspace.settings.feed.detect {
+    if workspace.settings.exchange.own_detection {
         workspace.require_stations()?;
     }
     let picks = RecentPicks::default();

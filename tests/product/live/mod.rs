@@ -1,0 +1,6 @@
+//! `abalo watch`, against servers that the tests start on loopback.
+
+mod detection;
+mod observatory;
+mod protocol;
+mod server;
