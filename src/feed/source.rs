@@ -71,6 +71,12 @@ impl fmt::Debug for Source {
     }
 }
 
+/// A user's name or password as it was before it was written into an address.
+pub fn percent_decoded(text: &str) -> String {
+    let hidden = text.replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
+    url::form_urlencoded::parse(hidden.as_bytes()).map(|(text, _)| text.into_owned()).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

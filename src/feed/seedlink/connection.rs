@@ -14,6 +14,7 @@ use tokio_rustls::rustls::{ClientConfig, RootCertStore, crypto};
 use url::Url;
 
 use super::frames;
+use crate::feed::source::percent_decoded;
 use crate::feed::{FeedSettings, Source};
 
 /// Holds addresses with logins, separated by spaces, where other users cannot see them.
@@ -77,10 +78,7 @@ fn credentials(address: &Url, listed: &str) -> Result<Option<String>> {
     let server = |url: &Url| (url.host_str().map(str::to_lowercase), url.port().unwrap_or(TLS_PORT));
     let mut candidates = std::iter::once(address.clone()).chain(listed.split_whitespace().flat_map(Url::parse));
     let Some(login) = candidates.find(|url| server(url) == server(address) && has_login(url)) else { return Ok(None) };
-    let decoded = |text: &str| {
-        let escaped = text.replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
-        url::form_urlencoded::parse(escaped.as_bytes()).map(|(text, _)| text.into_owned()).next()
-    };
+    let decoded = |text: &str| Some(percent_decoded(text)).filter(|text| !text.is_empty());
     let words = match (decoded(login.username()), login.password().and_then(decoded)) {
         (Some(user), Some(password)) => vec!["USERPASS".to_owned(), user, password],
         (None, Some(token)) => vec!["JWT".to_owned(), token],

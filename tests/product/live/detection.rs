@@ -142,7 +142,7 @@ fn a_late_pick_leaves_a_reviewed_event_alone_and_is_told() {
     let (server, watch, late) = without_one_station(&observatory);
     watch.stop();
     let catalog = rusqlite::Connection::open(observatory.sandbox.path("abalo.db")).unwrap();
-    catalog.execute(REVIEW, []).unwrap();
+    catalog.execute("UPDATE events SET label = 'good', analyst = 'tester'", []).unwrap();
     let reviewed = observatory.events();
     server.publish(&late);
     let watch = observatory.watch(&[]);
@@ -150,8 +150,6 @@ fn a_late_pick_leaves_a_reviewed_event_alone_and_is_told() {
     watch.stop();
     assert_eq!(observatory.events(), reviewed);
 }
-
-const REVIEW: &str = "";
 
 #[test]
 fn one_clock_that_jumps_disturbs_no_other_station() {
