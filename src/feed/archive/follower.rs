@@ -111,6 +111,7 @@ impl Followed {
         }
         let file = File::open(path)?;
         if self.offset == 0 && !miniseed::recognise(&read_range(&file, 0..HEAD_BYTES)?) {
+            self.stamp = stamp;
             return Ok(false);
         }
         let mut end = stamp.length.min(self.offset + share);

@@ -120,7 +120,7 @@ impl Observatory {
     pub fn health(&self) -> serde_json::Value {
         let catalog = rusqlite::Connection::open(self.sandbox.path("abalo.db")).unwrap();
         let text =
-            catalog.query_row("SELECT value FROM memory WHERE key = 'health'", [], |row| row.get::<_, String>(0));
+            catalog.query_row("SELECT value FROM memory WHERE key = 'local health'", [], |row| row.get::<_, String>(0));
         text.map_or(serde_json::Value::Null, |text| serde_json::from_str(&text).unwrap())
     }
 }
@@ -157,11 +157,10 @@ fn day_files(folder: &Path) -> Vec<PathBuf> {
     files.filter(|path| path.file_name().unwrap().to_string_lossy().contains(".D.")).collect()
 }
 
-/// The files must have blockette 1000 first, which states the length of their records.
+/// The records must be of 512 bytes.
 fn records_in(folder: &Path) -> Vec<Record> {
     let mut paths = day_files(folder);
     paths.sort();
-    let records =
-        |bytes: Vec<u8>| bytes.chunks(1 << bytes[54]).map(|record| Record(record.to_vec())).collect::<Vec<_>>();
+    let records = |bytes: Vec<u8>| bytes.chunks(512).map(|record| Record(record.to_vec())).collect::<Vec<_>>();
     paths.into_iter().flat_map(|path| records(std::fs::read(path).unwrap())).collect()
 }
