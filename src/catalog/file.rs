@@ -35,22 +35,42 @@ impl Catalog {
             "{}: there is no catalog here; make one with `abalo scan` or `abalo import`, or name one with --catalog",
             path.display()
         );
-        Catalog::open_with(path, MIGRATIONS)
+        match Catalog::recognise(path, MIGRATIONS)? {
+            (_, 0) => Catalog::blank(path).map_err(|error| explain(path, &error)),
+            (catalog, version) => catalog.brought_up_from(version, MIGRATIONS),
+        }
     }
 
     pub(super) fn open_with(path: &Path, migrations: &[&str]) -> Result<Catalog> {
+        let (catalog, version) = Catalog::recognise(path, migrations)?;
+        catalog.brought_up_from(version, migrations)
+    }
+
+    /// Stands in for a file whose creation never finished, so that reading it does not write to it.
+    fn blank(path: &Path) -> rusqlite::Result<Catalog> {
+        let db = Connection::open_in_memory()?;
+        db.execute_batch(&(MIGRATIONS.join("\n") + "PRAGMA query_only = ON;"))?;
+        Ok(Catalog { db, path: path.to_owned(), is_verified: true })
+    }
+
+    /// The catalog as it is, with its format version.
+    fn recognise(path: &Path, migrations: &[&str]) -> Result<(Catalog, usize)> {
         if let Ok(file) = path.metadata() {
             ensure!(!file.is_dir(), "{}: this is a folder, not a catalog", path.display());
             let may_be_sqlite = file.is_file() && !(1..SMALLEST_DATABASE_BYTES).contains(&file.len());
             ensure!(may_be_sqlite, "{}: {}", path.display(), faults::FOREIGN);
         }
         let db = connect(path).map_err(|error| explain(path, &error))?;
-        let mut catalog = Catalog { db, path: path.to_owned(), is_verified: false };
-        if version(&catalog.db, path, migrations)? < migrations.len() {
-            catalog.migrate(migrations)?;
+        let version = version(&db, path, migrations)?;
+        Ok((Catalog { db, path: path.to_owned(), is_verified: false }, version))
+    }
+
+    fn brought_up_from(mut self, version: usize, migrations: &[&str]) -> Result<Catalog> {
+        if version < migrations.len() {
+            self.migrate(migrations)?;
         }
-        catalog.explained(catalog.db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false))?;
-        Ok(catalog)
+        self.explained(self.db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false))?;
+        Ok(self)
     }
 
     /// Two programs may get here at once, so the version is read again under the write lock.

@@ -64,6 +64,12 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
 
 fn check(path: &Path, format: TableFormat, shared: &Shared) -> Result<()> {
     let checkup = Catalog::open_existing(path)?.check()?;
+    if path.metadata()?.len() == 0 {
+        messages::warn(&[Problem::new(
+            path.display(),
+            "the file is empty; if it has held events, go back to a backup",
+        )]);
+    }
     let findings = checkup.faults.iter().chain(&checkup.loose_ends);
     messages::warn(&Vec::from_iter(findings.map(|finding| Problem::new(path.display(), finding))));
     ensure!(

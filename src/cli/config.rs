@@ -46,17 +46,20 @@ pub struct Setting {
 pub fn layout(sections: &Sections) -> Result<Vec<(&'static str, Vec<Setting>)>> {
     let mut top = Table::try_from(sections)?;
     let inner: Vec<Option<Value>> = HELP.iter().map(|(name, _)| top.remove(*name)).collect();
-    let section = |((name, helps), value): ((&'static str, &[(&str, &'static str)]), Option<Value>)| {
-        let table = value.as_ref().and_then(Value::as_table).unwrap_or(&top);
-        let place = |key: &str| helps.iter().position(|(known, _)| *known == key);
-        let mut settings: Vec<Setting> = leaves(table)
-            .into_iter()
-            .map(|(key, value)| Setting { help: place(&key).map_or("", |index| helps[index].1), key, value })
-            .collect();
-        settings.sort_by_key(|setting| place(&setting.key));
-        (name, settings)
-    };
-    Ok(HELP.into_iter().zip(inner).map(section).collect())
+    let sections = HELP.into_iter().zip(&inner).map(|((name, helps), value)| {
+        (name, with_help(value.as_ref().and_then(Value::as_table).unwrap_or(&top), helps))
+    });
+    Ok(sections.collect())
+}
+
+fn with_help(table: &Table, helps: &[(&str, &'static str)]) -> Vec<Setting> {
+    let place = |key: &str| helps.iter().position(|(known, _)| *known == key);
+    let mut settings: Vec<Setting> = leaves(table)
+        .into_iter()
+        .map(|(key, value)| Setting { help: place(&key).map_or("", |index| helps[index].1), key, value })
+        .collect();
+    settings.sort_by_key(|setting| place(&setting.key));
+    settings
 }
 
 fn leaves(table: &Table) -> Vec<(String, Value)> {

@@ -46,6 +46,13 @@ fn files_of_other_programs_are_refused() {
 }
 
 #[test]
+fn an_empty_file_reads_as_no_events_and_stays_empty() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    assert_eq!(Catalog::open_existing(file.path()).unwrap().check().unwrap().events, 0);
+    assert_eq!(file.path().metadata().unwrap().len(), 0);
+}
+
+#[test]
 fn a_cut_or_overwritten_catalog_is_called_damaged() {
     let (_folder, path) = filled();
     let whole = std::fs::read(&path).unwrap();

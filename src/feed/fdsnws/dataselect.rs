@@ -95,7 +95,9 @@ impl Dataselect {
             }
             fruitless = if is_fruitful { 0 } else { fruitless + 1 };
             if fruitless == MOST_FRUITLESS_REPLIES {
-                return Err(Failure::Other("the reply was cut short each time, so some data is missing".to_owned()));
+                let cause = "the reply was cut short or damaged each time, so some data is missing";
+                order.problems.push(Problem::new(&self.query.endpoint, cause));
+                return Ok(());
             }
         }
         self.absences().extend(lines.into_iter().map(|line| (Instant::now(), line)));

@@ -200,6 +200,17 @@ fn a_short_reply_is_a_problem_and_is_not_cached_as_whole() {
 }
 
 #[test]
+fn a_record_that_is_always_damaged_costs_no_other_stream() {
+    let server = Server::start(|request| match &lines(request)[..] {
+        [(stream, _)] if stream.station.as_str() == "A" => response(200, "", &records(request)[..300]),
+        [_] => data(request),
+        _ => response(413, "", ""),
+    });
+    let read = read(&server.address, &[window("A", 0.0, 300.0), window("B", 0.0, 300.0)]);
+    assert_eq!(read.value.last().map(|trace| (trace.stream, trace.span())), Some(window("B", 0.0, 300.0)));
+}
+
+#[test]
 fn the_cache_answers_later_runs_and_only_what_it_lacks_is_asked_for() {
     let (server, cache) = (Server::start(data), tempfile::tempdir().unwrap());
     for window in [window("A", 500.0, 700.0), window("A", 610.0, 650.0), window("A", 600.0, 900.0)] {
