@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -33,6 +34,7 @@ pub struct Dataselect {
     query: Query,
     cache: Cache,
     absent: Mutex<Vec<(Instant, Window)>>,
+    failures: AtomicUsize,
 }
 
 /// One call's windows, with what has been found for each.
@@ -53,7 +55,7 @@ impl Dataselect {
         }
         let name = Id::derive("dataselect", format_args!("{} {:?}", query.endpoint, OPTIONS.map(|key| query.get(key))));
         let cache = Cache::new(cache.join(name.as_str()), client.has_login(), cache::MOST_BYTES);
-        Ok(Dataselect { client, query, cache, absent: Mutex::default() })
+        Ok(Dataselect { client, query, cache, absent: Mutex::default(), failures: AtomicUsize::new(0) })
     }
 
     /// Trimmed traces without duplicates. A failure is a problem, never an empty answer alone.
@@ -63,10 +65,20 @@ impl Dataselect {
         let mut lines = order.lacking();
         lines.retain(|line| self.query.selects(&line.0) && can_be_asked_for(&line.0) && !self.is_absent(line));
         if let Err(failure) = lines.chunks(MOST_LINES).try_for_each(|lines| self.fetch(lines.to_vec(), &mut order)) {
-            order.problems.push(Problem::new(&self.query.endpoint, failure));
+            self.fail(failure, &mut order);
         }
         order.problems.dedup();
         Outcome { value: order.traces.into_iter().flatten().collect(), problems: order.problems }
+    }
+
+    /// How often data that the service may have could not be fetched. Work done meanwhile is incomplete.
+    pub fn failures(&self) -> usize {
+        self.failures.load(Ordering::Relaxed)
+    }
+
+    fn fail(&self, cause: impl std::fmt::Display, order: &mut Order<'_>) {
+        self.failures.fetch_add(1, Ordering::Relaxed);
+        order.problems.push(Problem::new(&self.query.endpoint, cause));
     }
 
     fn cached(&self, (stream, span): &Window) -> Vec<Trace> {
@@ -95,8 +107,7 @@ impl Dataselect {
             }
             fruitless = if is_fruitful { 0 } else { fruitless + 1 };
             if fruitless == MOST_FRUITLESS_REPLIES {
-                let cause = "the reply was cut short or damaged each time, so some data is missing";
-                order.problems.push(Problem::new(&self.query.endpoint, cause));
+                self.fail("the reply was cut short or damaged each time, so some data is missing", order);
                 return Ok(());
             }
         }

@@ -4,6 +4,8 @@ use base64::Engine;
 use digest_auth::{AuthContext, HttpMethod};
 use url::{Host, Position, Url};
 
+use crate::feed::source::percent_decoded;
+
 /// Holds addresses with logins, separated by spaces. Each login goes to its own server only.
 pub const LOGIN_VARIABLE: &str = "ABALO_FDSN_LOGIN";
 
@@ -19,7 +21,10 @@ impl Login {
         let listed = listed.split_whitespace().filter_map(|text| text.parse::<Url>().ok());
         let mut candidates = std::iter::once(address.clone()).chain(listed);
         let url = candidates.find(|url| url.origin() == address.origin() && !url.username().is_empty())?;
-        Some(Login { user: decoded(url.username()), password: decoded(url.password().unwrap_or_default()) })
+        Some(Login {
+            user: percent_decoded(url.username()),
+            password: percent_decoded(url.password().unwrap_or_default()),
+        })
     }
 
     /// The `Authorization` header that answers one of a server's challenges.
@@ -62,12 +67,6 @@ pub fn is_loopback(url: &Url) -> bool {
         Some(Host::Ipv6(address)) => address.is_loopback(),
         name => name == Some(Host::Domain("localhost")),
     }
-}
-
-/// Undoes the percent signs of an address. The decoder is for forms, whose own marks must be hidden from it.
-fn decoded(text: &str) -> String {
-    let hidden = text.replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
-    url::form_urlencoded::parse(hidden.as_bytes()).map(|(text, _)| text.into_owned()).collect()
 }
 
 #[cfg(test)]

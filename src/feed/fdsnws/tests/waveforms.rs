@@ -64,8 +64,10 @@ fn assert_whole(read: Outcome<Vec<Trace>>, windows: &[(StreamId, Span)]) {
 }
 
 fn failure(address: &Url) -> String {
-    let read = read(address, &[window("A", 0.0, 60.0)]);
-    assert!(read.value.is_empty());
+    let cache = tempfile::tempdir().unwrap();
+    let service = Dataselect::new(address, cache.path().to_owned()).unwrap();
+    let read = service.read_many(&[window("A", 0.0, 60.0)]);
+    assert!(read.value.is_empty() && service.failures() == 1);
     read.problems[0].to_string()
 }
 
