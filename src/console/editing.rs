@@ -7,7 +7,7 @@ use super::context::Context;
 use super::language::{tr, translate};
 use super::messages::Tone;
 use super::screens::ScreenId;
-use super::widgets::panel::{kilometres, optional};
+use super::widgets::panel::{kilometres, optional, signed};
 use crate::analysis::locate::Depth;
 use crate::earth::geodesy;
 use crate::model::{EVENT_TYPES, Id, Label, Origin, Point, Problem, Status};
@@ -83,7 +83,7 @@ pub fn changes(before: Option<&Origin>, after: &Origin) -> String {
     if (new.depth_km - old.depth_km).abs() >= 0.05 {
         parts.push(tr!("depth {} → {} km", kilometres(old.depth_km), kilometres(new.depth_km)));
     }
-    parts.push(format!("{:+.2} s", new.time.seconds_since(old.time)));
+    parts.push(format!("{} s", signed(new.time.seconds_since(old.time))));
     parts.push(format!("RMS {} → {} s", optional(before.quality.rms_s, 2), optional(after.quality.rms_s, 2)));
     parts.join(", ")
 }

@@ -149,9 +149,14 @@ fn folded<'a>(line: &'a Line<'a>, width: usize) -> Vec<Line<'a>> {
 fn rows(keymap: &Keymap, screen: ScreenId, is_own: bool) -> Vec<[String; 3]> {
     let bindings: Vec<(String, &Command)> = keymap.bindings(screen).collect();
     let mut rows: Vec<[String; 3]> = Vec::new();
-    for &action in
-        Action::ALL.iter().filter(|action| action.applies_to(screen) && action.entry().screens.is_empty() != is_own)
-    {
+    let is_listed = |action: &Action| action.applies_to(screen) && action.entry().screens.is_empty() != is_own;
+    let mut actions: Vec<Action> = Action::ALL.iter().copied().filter(is_listed).collect();
+    // What the screen is for comes first, and what has no key last.
+    actions.sort_by_key(|action| {
+        let has_key = bindings.iter().any(|(_, command)| command.action == *action);
+        (!has_key, action.entry().screens.first().is_some_and(|first| *first != screen))
+    });
+    for action in actions {
         let description = action.entry().description;
         let start = rows.len();
         for (key, command) in bindings.iter().filter(|(_, command)| command.action == action) {

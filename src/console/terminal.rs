@@ -190,3 +190,37 @@ fn with_short_colours(frame: &str) -> String {
     }
     short
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use super::*;
+
+    #[test]
+    fn the_sixteen_colours_get_their_short_codes() {
+        assert_eq!(with_short_colours("a\x1b[38;5;1;49mb\x1b[38;5;12mc\x1b[38;5;200m"), "a\x1b[31;49mb\x1b[94mc\x1b[38;5;200m");
+    }
+
+    /// Runs itself again in a pseudo-terminal, where it panics.
+    #[test]
+    fn a_panic_gives_the_terminal_back_before_its_message() {
+        if std::env::var_os("ABALO_TEST_PANIC").is_some() {
+            let _takeover = Takeover::begin(true).unwrap();
+            panic!("on purpose");
+        }
+        let pair = portable_pty::native_pty_system().openpty(Default::default()).unwrap();
+        let modes = pair.master.get_termios().unwrap().local_flags;
+        let mut command = portable_pty::CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["--nocapture", "a_panic_gives_the_terminal_back"]);
+        command.env("ABALO_TEST_PANIC", "1");
+        command.env("RUST_BACKTRACE", "0");
+        assert!(!pair.slave.spawn_command(command).unwrap().wait().unwrap().success());
+        assert_eq!(pair.master.get_termios().unwrap().local_flags, modes);
+        drop(pair.slave);
+        let mut output = String::new();
+        pair.master.try_clone_reader().unwrap().read_to_string(&mut output).unwrap();
+        let (_, afterwards) = output.split_once("\x1b[?1049l").unwrap();
+        assert!(afterwards.contains("on purpose"), "{output:?}");
+    }
+}

@@ -16,4 +16,5 @@ mod sandbox;
 mod simulation;
 mod source;
 mod stations;
+mod terminal;
 mod waveforms;

@@ -10,9 +10,14 @@ use crate::console::solution::{Order, Site, Solution};
 use crate::console::widgets::axis::seconds_axis;
 use crate::console::widgets::dots::Dots;
 use crate::console::widgets::grid::Scroll;
-use crate::console::widgets::panel::{kilometres, optional, put};
+use crate::console::widgets::panel::{kilometres, put, signed};
 use crate::console::widgets::trace::{Mark, MarkKind, time_at};
 use crate::model::{Span, Time, Wave};
+
+/// Below this width a row gives up its network and its distance.
+const NARROW: u16 = 70;
+/// Aligned on P, a trace is magnified up to so many times to show its P, and its S runs over.
+const MOST_P_GAIN: f64 = 6.0;
 
 /// What the traces are lined up on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +39,7 @@ impl Alignment {
     pub fn usual_window_s(self, solution: &Solution) -> (f64, f64) {
         let length_s = (1.35 * solution.s_minus_p_s(0.8) + 2.0).clamp(5.0, 240.0);
         match self {
-            Alignment::Wave(Wave::P) => (0.15 * length_s, length_s),
+            Alignment::Wave(Wave::P) => (0.22 * length_s, length_s),
             Alignment::Wave(Wave::S) => (0.8 * length_s, 0.4 * length_s),
             Alignment::Origin => (0.05 * length_s, 2.3 * length_s),
         }
@@ -95,9 +100,11 @@ impl Section<'_> {
     /// Gives how many rows are in view.
     pub fn draw(&self, buffer: &mut Buffer, area: Rect, placement: &mut Placement, context: &Context) -> usize {
         let [rows, axis] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(area);
-        let name_width = self.sites.iter().map(|site| site.id.to_string().width()).max().unwrap_or(0).min(14);
+        let is_narrow = area.width < NARROW;
+        let name_width = self.sites.iter().map(|site| name(site, is_narrow).width()).max().unwrap_or(0).min(14);
+        let label_width = name_width as u16 + if is_narrow { 8 } else { 16 };
         let [labels, traces] =
-            Layout::horizontal([Constraint::Length(name_width as u16 + 17), Constraint::Fill(1)]).areas(rows);
+            Layout::horizontal([Constraint::Length(label_width), Constraint::Fill(1)]).areas(rows);
         let fitted =
             (usize::from(rows.height) / self.sites.len().max(1)).clamp(if rows.height >= 16 { 2 } else { 1 }, 4) as u16;
         let height = self.row_height.unwrap_or(fitted).min(rows.height.max(1));
@@ -106,7 +113,7 @@ impl Section<'_> {
         for (line, row) in (0..).zip(in_view.clone()) {
             let band = |area: Rect| Rect { y: area.y + line * height, height, ..area };
             let magnified = self.selected.filter(|(selected, _)| *selected == row).map(|(_, span)| span);
-            draw_label(buffer, band(labels), &self.sites[row], name_width, magnified.is_some(), context);
+            draw_label(buffer, band(labels), &self.sites[row], name_width, is_narrow, magnified.is_some(), context);
             self.draw_trace(buffer, band(traces), &self.sites[row], magnified, context);
         }
         let zero = Time::default();
@@ -122,7 +129,13 @@ impl Section<'_> {
         let mut dots = Dots::new(area);
         let columns = lane.map(|lane| lane.curve.columns(span, dots.width));
         if let Some((lane, columns)) = lane.zip(columns.as_ref()) {
-            let (rows, scale) = (0..dots.height, columns.scale().magnified(self.gain));
+            let (rows, whole) = (0..dots.height, columns.scale());
+            let before_s = Span::new(span.start, context.solution.onset(site, Wave::S).plus_seconds(-0.02 * span.seconds()));
+            let p_gain = match self.alignment {
+                Alignment::Wave(Wave::P) => (0.8 * whole.reach / columns.within(before_s).scale().reach).clamp(1.0, MOST_P_GAIN),
+                _ => 1.0,
+            };
+            let scale = whole.magnified(self.gain * if p_gain.is_nan() { 1.0 } else { p_gain });
             lane.curve.draw(&mut dots, rows.clone(), columns, scale, theme.trace, theme);
             if let Some(magnified) = magnified {
                 lane.curve.draw(&mut dots, rows, &columns.within(magnified), scale, theme.accent, theme);
@@ -136,7 +149,11 @@ impl Section<'_> {
         if let Some(lane) = lane {
             lane.curve.name_gaps(buffer, area, span, theme);
         }
-        marks.iter().for_each(|mark| mark.draw_flag(buffer, area, span, theme));
+        for mark in marks {
+            // In a single line a flag covers the trace, so it is kept short.
+            let phase = mark.phase.wave().filter(|_| area.height == 1).map_or(mark.phase, Into::into);
+            Mark { phase, ..mark }.draw_flag(buffer, area, span, theme);
+        }
 
         let note = match lane.zip(columns) {
             None => Some((context.seismograms.absence(site.id, &context.workspace).to_owned(), theme.faint)),
@@ -154,7 +171,11 @@ impl Section<'_> {
     }
 }
 
-fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, is_selected: bool, context: &Context) {
+fn name(site: &Site, is_narrow: bool) -> String {
+    if is_narrow { site.id.station.to_string() } else { site.id.to_string() }
+}
+
+fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, is_narrow: bool, is_selected: bool, context: &Context) {
     let (theme, y) = (&context.theme, i32::from(area.height / 2));
     let is_used = context.solution.arrivals_at(site.id).any(|picked| picked.arrival.used);
     let style = match (is_selected, is_used) {
@@ -167,7 +188,7 @@ fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, i
         area,
         0,
         y,
-        &format!("{}{:name_width$.name_width$}", if is_selected { '▶' } else { ' ' }, site.id),
+        &format!("{}{:name_width$.name_width$}", if is_selected { '▶' } else { ' ' }, name(site, is_narrow)),
         style,
     );
     let x = name_width as i32 + 1;
@@ -176,17 +197,13 @@ fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, i
         Order::Azimuth => format!("{:>7.0}°", path.azimuth_deg),
         _ => format!("{:>5} km", kilometres(path.distance_km)),
     };
-    put(buffer, area, x, y, &place, theme.faint);
+    if !is_narrow { put(buffer, area, x, y, &place, theme.faint); }
     if let Some(residual_s) = context.solution.worst_residual_s(site.id) {
-        let text = if residual_s.abs() < 9.995 {
-            format!("{residual_s:+7.2}")
-        } else {
-            format!("{:>7}", optional(Some(residual_s), 0))
-        };
+        let text = format!("{:>6}", signed(residual_s));
         put(
             buffer,
             area,
-            x + 8,
+            i32::from(area.width) - 7,
             y,
             &text,
             if is_used { theme.misfit(residual_s, context.solution.tolerance_s()) } else { theme.faint },

@@ -86,6 +86,12 @@ pub fn optional(value: Option<f64>, decimals: usize) -> String {
     value.map_or_else(String::new, |value| format!("{value:.decimals$}"))
 }
 
+/// Seconds with their sign, and with two decimals where they are few. Zero has no minus.
+pub fn signed(seconds: f64) -> String {
+    let decimals = if seconds.abs() < 9.995 { 2 } else { usize::from(seconds.abs() < 99.95) };
+    format!("{:+.decimals$}", if seconds.abs() < 0.005 { 0.0 } else { seconds })
+}
+
 /// Kilometres with a decimal where they are few.
 pub fn kilometres(distance_km: f64) -> String {
     format!("{distance_km:.*}", usize::from(distance_km.abs() < 19.95))

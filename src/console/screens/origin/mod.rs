@@ -18,7 +18,7 @@ use crate::console::language::{tr, translate};
 use crate::console::solution::{Order, PickedArrival, picked_arrivals};
 use crate::console::widgets::grid::{Column, Grid, Scroll};
 use crate::console::widgets::map::{MapFrame, Viewpoint};
-use crate::console::widgets::panel::{kilometres, optional, panel};
+use crate::console::widgets::panel::{kilometres, optional, panel, signed};
 use crate::model::{Id, Mode, Origin, Polarity};
 use crate::review::Draft;
 use plots::Chart;
@@ -158,9 +158,7 @@ fn arrival_cells(picked: &PickedArrival, context: &Context) -> Vec<Span<'static>
         plain(optional(arrival.azimuth_deg, 0)),
         plain(pick.time.clock(2)),
         Span::styled(
-            arrival.residual_s.map_or_else(String::new, |residual| {
-                format!("{residual:+.*}", if residual.abs() < 99.0 { 2 } else { 0 })
-            }),
+            arrival.residual_s.map_or_else(String::new, signed),
             residual_style,
         ),
         plain(format!("{:.2}", arrival.weight)),

@@ -14,7 +14,7 @@ use crate::console::solution::Site;
 use crate::console::treatment::Lane;
 use crate::console::widgets::axis::clock_axis;
 use crate::console::widgets::dots::Dots;
-use crate::console::widgets::panel::{footer, kilometres, notice, panel, put};
+use crate::console::widgets::panel::{footer, kilometres, notice, panel, put, signed};
 use crate::console::widgets::timeline::Timeline;
 use crate::console::widgets::trace::{Columns, Mark, Scale, cell_of};
 use crate::model::Span;
@@ -197,7 +197,7 @@ impl Strip<'_> {
             let residual = picked
                 .arrival
                 .residual_s
-                .map_or_else(String::new, |residual| tr!("residual {}", format!("{residual:+.2}")));
+                .map_or_else(String::new, |residual| tr!("residual {}", signed(residual)));
             let facts = [residual.clone(), picks::attributes(&picked.pick)]
                 .into_iter()
                 .filter(|fact| !fact.is_empty())
