@@ -70,7 +70,7 @@ fn after_kill_9_the_next_start_offers_the_work_back() {
     let sandbox = scanned();
     let mut terminal = open(&sandbox, &[]);
     terminal.wait_for("1 to review").send(&format!("\r{RIGHT}p"));
-    terminal.wait_until(|_| count(&sandbox, "SELECT count(*) FROM draft") == 1);
+    terminal.wait_until(|_| count(&sandbox, "SELECT count(*) FROM drafts") == 1);
     signal(&terminal, libc::SIGKILL);
     assert!(!terminal.finish());
     open(&sandbox, &[]).wait_for("Unfinished work").wait_for("moved P at").send("\r").wait_for("P▶");
@@ -89,7 +89,7 @@ fn a_signal_gives_the_terminal_back_and_keeps_the_draft() {
         assert!(!screen.alternate_screen() && !screen.hide_cursor() && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None);
         assert_ne!(terminal.master.get_termios().unwrap().local_flags.bits() & libc::ECHO, 0);
     }
-    assert_eq!(count(&sandbox, "SELECT count(*) FROM draft"), 3);
+    assert_eq!(count(&sandbox, "SELECT count(*) FROM drafts"), 3);
 }
 
 #[test]
