@@ -17,6 +17,23 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     text
 }
 
+/// Refuses text in a code page that `decode` would garble, such as a Cyrillic or an Asian one.
+///
+/// Those give long runs of bytes that are not ASCII; a Western word has two or three accents in a row at most.
+pub fn ensure_legible(bytes: &[u8], name: &str) -> anyhow::Result<()> {
+    if str::from_utf8(bytes).is_ok() || Encoding::for_bom(bytes).is_some() || unmarked_encoding(bytes) != UTF_8 {
+        return Ok(());
+    }
+    let is_foreign =
+        |run: &[u8]| run.len() >= 4 && str::from_utf8(run).is_err() && run.iter().any(|byte| *byte != run[0]);
+    match bytes.split(|byte| *byte == b'\n').position(|line| line.split(u8::is_ascii).any(is_foreign)) {
+        Some(index) => {
+            anyhow::bail!("{name} line {}: its encoding is not UTF-8, UTF-16 or Latin-1; save it as UTF-8", index + 1)
+        }
+        None => Ok(()),
+    }
+}
+
 /// In UTF-16, Latin text has a zero in every other byte.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let (pairs, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
@@ -60,6 +77,13 @@ mod tests {
     #[test]
     fn latin1_is_read_even_among_utf8() {
         assert_eq!(decode(b"esta\xe7\xe3o,S\xc3\xa3o Jo\xe3o\nlinha 2\n"), TEXT);
+    }
+
+    #[test]
+    fn another_code_page_is_refused_instead_of_garbled() {
+        let cyrillic = ensure_legible(b"name\n\xcc\xee\xf1\xea\xe2\xe0\n", "s.csv").unwrap_err().to_string();
+        assert!(cyrillic.starts_with("s.csv line 2: its encoding"), "{cyrillic}");
+        assert!(ensure_legible(b"Concei\xe7\xe3o \xb0\xb0\xb0\xb0", "s.csv").is_ok());
     }
 
     #[test]

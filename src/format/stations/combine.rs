@@ -11,6 +11,8 @@ const SAME_PLACE_KM: f64 = 0.5;
 const SAME_GAIN_SHARE: f64 = 0.05;
 /// Epochs often meet with an overlap, as when one ends at 23:59:59 on the day that the next starts.
 const HARMLESS_OVERLAP_S: f64 = 86_400.0;
+/// Epochs are compared in pairs, so a file that repeats one code without end must not be taken at its word.
+const MAX_EPOCHS: usize = 500;
 const COMPARED_AT_HZ: f64 = 1.0;
 
 /// The doubts of one kind, which make one warning however many there are.
@@ -76,6 +78,9 @@ fn merged(mut namesakes: Vec<Station>, doubts: &mut Doubts) -> Vec<Station> {
         };
         match host {
             Some(index) => absorb(&mut epochs[index], station),
+            None if epochs.len() == MAX_EPOCHS => {
+                doubts.add("epochs", station.id, format!("it has over {MAX_EPOCHS} epochs; one is left out"))
+            }
             None if station.has_position() => epochs.push(station),
             None => doubts.add(
                 "position",
@@ -89,11 +94,7 @@ fn merged(mut namesakes: Vec<Station>, doubts: &mut Doubts) -> Vec<Station> {
 
 fn absorb(host: &mut Station, guest: Station) {
     if guest.has_position() {
-        // A list without dates says nothing about when the station ran.
-        host.epoch = match (host.epoch, guest.epoch) {
-            (Span::ALL, dated) | (dated, Span::ALL) => dated,
-            (first, second) => first.hull(second),
-        };
+        host.epoch = host.epoch.hull(guest.epoch);
         if host.elevation_m == 0.0 {
             host.elevation_m = guest.elevation_m;
         }
@@ -119,7 +120,7 @@ fn reconcile_channels(epochs: &mut [Station], doubts: &mut Doubts) {
     for (stream, mut channels) in streams {
         channels.sort_by_key(|channel| channel.epoch.start);
         for later in 0..channels.len() {
-            let (before, after) = channels.split_at_mut(later);
+            let (before, after) = channels[later.saturating_sub(MAX_EPOCHS)..].split_at_mut(later.min(MAX_EPOCHS));
             let later = &mut *after[0];
             let same_rate =
                 |a: &Channel, b: &Channel| a.rate_hz.zip(b.rate_hz).is_none_or(|(a, b)| (a / b - 1.0).abs() < 1e-3);
@@ -156,11 +157,10 @@ fn check_response(channel: &Channel, doubts: &mut Doubts) {
             "the FIR filters of its response are not flat in their passband, so they are ignored",
         );
     } else if let Some(ratio) = mismatch.filter(|ratio| (ratio - 1.0).abs() > SAME_GAIN_SHARE) {
-        doubts.add(
-            "gain",
-            channel.stream,
-            format!("the stages of its response give {ratio:.3} times its stated sensitivity"),
-        );
+        let is_rescaled = Sensor::new(response).ok().and_then(|sensor| sensor.mismatch()) != mismatch;
+        let used = if is_rescaled { "the sensitivity is used" } else { "the stages are used" };
+        let cause = format!("the stages of its response give {ratio:.3} times its stated sensitivity; {used}");
+        doubts.add("gain", channel.stream, cause);
     }
 }
 

@@ -11,6 +11,7 @@ mod times;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Context;
 
@@ -34,22 +35,30 @@ pub struct Table {
     cells: Cells,
     /// For each column, the decimal mark that its numbers prove.
     decimal_marks: Vec<OnceLock<Option<char>>>,
+    /// For each column, whether a reader has asked for it.
+    asked: Vec<AtomicBool>,
 }
 
 impl Table {
     /// The header is the first row that has a name from each of the `required` lists; `name` is for messages.
     pub fn parse(bytes: &[u8], name: &str, required: &[&[&str]]) -> anyhow::Result<Table> {
+        super::text::ensure_legible(bytes, name)?;
         let text = super::text::decode(bytes);
         let mut header = Header::find(&text, name, required)?;
         let cells = Cells::read(&text, name, &mut header)?;
+        Ok(Table::of(name, header, cells))
+    }
+
+    fn of(name: &str, header: Header, cells: Cells) -> Table {
         let decimal_marks = vec![OnceLock::new(); header.headings.len()];
-        Ok(Table { name: name.to_owned(), header, cells, decimal_marks })
+        let asked = header.headings.iter().map(|_| AtomicBool::new(false)).collect();
+        Table { name: name.to_owned(), header, cells, decimal_marks, asked }
     }
 
     /// The table's columns without its rows, to recognise a file by its first bytes.
     pub fn header_only(head: &[u8], required: &[&[&str]]) -> Option<Table> {
         let header = Header::find(&super::text::decode(head), "", required).ok()?;
-        Some(Table { name: String::new(), header, cells: Cells::default(), decimal_marks: Vec::new() })
+        Some(Table::of("", header, Cells::default()))
     }
 
     /// The column with the earliest of these names, whatever its case, accents, punctuation and unit.
@@ -68,7 +77,16 @@ impl Table {
             let exact = headings().find(|(_, heading)| heading.is_exactly(&name));
             exact.or_else(|| alike.min_by_key(|(_, heading)| heading.note != "utc"))
         })?;
+        self.asked[index].store(true, Ordering::Relaxed);
         Some(Column { index, wanted })
+    }
+
+    /// The headings, as written, of the columns that hold something and that no reader has asked for.
+    pub fn unread_headings(&self) -> Vec<&str> {
+        let is_filled = |index: usize| self.cells.rows.iter().any(|record| !self.cells.get(record, index).is_empty());
+        let unread =
+            (0..self.asked.len()).filter(|&index| !self.asked[index].load(Ordering::Relaxed) && is_filled(index));
+        unread.map(|index| self.header.headings[index].written.as_str()).filter(|heading| !heading.is_empty()).collect()
     }
 
     /// As `column`; the error lists the names that would do.

@@ -106,6 +106,13 @@ fn a_missing_column_is_named_beside_those_found() {
 }
 
 #[test]
+fn columns_that_no_reader_asked_for_are_known() {
+    let table = table("station,Io,empty,lat\nA,3-4,,1\n");
+    assert!(table.column(names::STATION).and(table.column(names::LATITUDE)).is_some());
+    assert_eq!(table.unread_headings(), ["Io"]);
+}
+
+#[test]
 fn every_spelling_of_a_time_gives_the_same_instant() {
     for text in [
         "time,x\n2024-03-25T13:58:02.5Z,",

@@ -9,7 +9,7 @@ use crate::model::response::{Decimation, Domain, Gain, Measured, MotionUnit, Res
 
 /// Stages that give this many times more or less than the sensitivity lack a stage, and serve only for their shape.
 const MAX_STAGE_MISMATCH: f64 = 10.0;
-/// The taps of a FIR filter should sum to 1; files that store them as integers are this far off at least.
+/// The taps of an asymmetric FIR filter are scaled to a sum of 1 if they are this far from it, as in evalresp.
 const FIR_SUM_TOLERANCE: f64 = 0.02;
 
 /// Decimation filters are flat up to this share of the Nyquist frequency, and far beyond.
@@ -114,6 +114,10 @@ pub fn has_broken_fir(response: &Response) -> bool {
     levels.iter().any(|level| *level < highest / 2.0)
 }
 
+fn is_symmetric(taps: &[f64]) -> bool {
+    taps.iter().eq(taps.iter().rev())
+}
+
 fn is_fir(stage: &Stage) -> bool {
     matches!(&stage.transfer, Transfer::Coefficients { domain: Domain::Digital, denominator, .. } if denominator.is_empty())
 }
@@ -126,7 +130,14 @@ fn stage_scale(stage: &Stage, reference_hz: Option<f64>) -> Option<f64> {
         Transfer::PolesZeros(filter) => (filter.normalisation.value, filter.normalisation.frequency_hz),
         Transfer::Coefficients { domain: Domain::Digital, numerator, denominator } if denominator.is_empty() => {
             let sum: f64 = numerator.iter().sum();
-            (if sum.is_normal() && (sum - 1.0).abs() > FIR_SUM_TOLERANCE { 1.0 / sum } else { 1.0 }, frequency_hz)
+            (
+                if sum.is_normal() && (sum - 1.0).abs() > FIR_SUM_TOLERANCE && !is_symmetric(numerator) {
+                    1.0 / sum
+                } else {
+                    1.0
+                },
+                frequency_hz,
+            )
         }
         _ => (1.0, frequency_hz),
     };
@@ -176,9 +187,8 @@ fn variable(domain: Domain, decimation: Option<Decimation>, frequency_hz: f64) -
 
 /// Recorders take out the delay of a symmetric filter, whatever the file says; of any other, the stated correction.
 fn fir(taps: &[f64], decimation: Decimation, frequencies_hz: &[f64]) -> Vec<Complex64> {
-    let is_symmetric = taps.iter().eq(taps.iter().rev());
     let middle_s = (taps.len() - 1) as f64 / 2.0 / decimation.input_rate_hz;
-    let advance_s = if is_symmetric { middle_s } else { decimation.correction_s };
+    let advance_s = if is_symmetric(taps) { middle_s } else { decimation.correction_s };
     let delays: Vec<Complex64> =
         frequencies_hz.iter().map(|hz| Complex64::cis(-TAU * hz / decimation.input_rate_hz)).collect();
     // Goertzel's recurrence, for all frequencies at once so that it runs in vector registers.

@@ -19,8 +19,8 @@ use crate::model::{Phase, Span, StreamId, Time};
 
 const NARROWEST_S: f64 = 0.5;
 const WIDEST_S: f64 = 1000.0;
-/// A coda ends near the noise, far below its peak, so it is drawn to this many times the noise.
-const CODA_REACH: f64 = 8.0;
+/// A coda ends near the noise, far below its peak, so it is drawn to this many times the quietest noise.
+const CODA_REACH: f64 = 12.0;
 
 pub struct RecordView {
     /// The reading that the timeline was fitted to.
@@ -96,6 +96,11 @@ impl RecordView {
         let [flags, canvas, axis] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(inside);
         let mut dots = Dots::new(canvas);
         draw_curve(&mut dots, curve, reading, span, theme);
+        let flag = |buffer: &mut Buffer, time: Time, sign: &str| {
+            put(buffer, flags, cell_of(time, span, flags), 0, sign, theme.strong)
+        };
+        flag(buffer, reading.window.start, "(");
+        flag(buffer, reading.window.end, ")");
         let kind = if reading.site.pick.is_some() { MarkKind::Automatic } else { MarkKind::Predicted };
         for (time, phase, kind) in [(reading.site.p, Phase::P, kind), (reading.site.s, Phase::S, MarkKind::Predicted)] {
             let mark = Mark { time, phase, kind };
@@ -104,9 +109,8 @@ impl RecordView {
         }
         self.timeline.draw_line(&mut dots, theme.accent);
         dots.render(buffer);
-        let peak = reading.amplitude.as_ref().and_then(|amplitude| amplitude.time);
-        for (time, sign) in [(Some(reading.window.start), "("), (Some(reading.window.end), ")"), (peak, "▼")] {
-            time.into_iter().for_each(|time| put(buffer, flags, cell_of(time, span, flags), 0, sign, theme.strong));
+        if let Some(peak) = reading.amplitude.as_ref().and_then(|amplitude| amplitude.time) {
+            flag(buffer, peak, "▼");
         }
         seconds_axis(buffer, axis, span, reading.site.p, theme.frame);
         let cursor = self.timeline.cursor();
@@ -143,9 +147,10 @@ fn draw_curve(dots: &mut Dots, curve: &Curve, reading: &Reading, span: Span, the
     let all = curve.columns(span, dots.width);
     let within = all.within(reading.window);
     let mut scale = if within.ranges.iter().any(Option::is_some) { within.scale() } else { all.scale() };
-    let noise = curve.columns(reading.site.noise(), 8).scale().reach;
-    if reading.scale == Scale::Md && noise > 0.0 {
-        scale.reach = scale.reach.min(CODA_REACH * noise);
+    if reading.scale == Scale::Md {
+        let noise =
+            curve.columns(reading.site.noise(), 8).ranges.into_iter().flatten().map(|(low, high)| (high - low) / 2.0);
+        scale.reach = noise.filter(|reach| *reach > 0.0).map(|reach| CODA_REACH * reach).fold(scale.reach, f64::min);
     }
     curve.draw(dots, 0..dots.height, &all, scale, theme.faint, theme);
     curve.draw(dots, 0..dots.height, &within, scale, theme.trace, theme);

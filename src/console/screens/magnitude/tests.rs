@@ -21,6 +21,14 @@ fn mlv(driver: &Driver) -> Magnitude {
     event(driver).magnitudes.into_iter().find(|magnitude| magnitude.kind == "MLv").unwrap()
 }
 
+/// From the line of magnitudes to the foot of the record, without the bars that all screens share.
+fn body(driver: &Driver) -> String {
+    let text = driver.text();
+    let lines: Vec<&str> = text.lines().collect();
+    let last = lines.iter().rposition(|line| line.starts_with('└')).unwrap();
+    lines[lines.iter().position(|line| line.contains('★')).unwrap()..=last].join("\n")
+}
+
 #[track_caller]
 fn assert_shows(driver: &Driver, text: &str) {
     assert!(driver.text().contains(text), "no {text:?} in\n{}", driver.text());
@@ -34,6 +42,14 @@ fn it_opens_on_the_preferred_magnitude_at_any_size() {
         driver.resize(width, height);
         ["★ ML 3.20", "4 stations", "XX.ST0..HHE", "▼"].iter().for_each(|text| assert_shows(&driver, text));
     }
+}
+
+#[test]
+fn it_looks_as_designed() {
+    let (mut driver, _folder) = opened(Scene::new());
+    driver.keys("M down down space");
+    insta::assert_snapshot!("narrow", body(&driver));
+    insta::assert_snapshot!("wide", body(driver.resize(160, 45)));
 }
 
 #[test]

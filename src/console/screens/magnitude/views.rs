@@ -80,7 +80,7 @@ pub fn draw_stations(
     if sheet.rows.is_empty() {
         *scroll = Scroll::default();
         let text = if sheet.scale.is_some() {
-            tr!("No station in range has waveforms.")
+            tr!("No station in range has a record for it.")
         } else {
             tr!("It came without its stations.")
         };

@@ -9,7 +9,7 @@ for index, path in enumerate(sys.argv[1:]):
     for network in read_inventory(path):
         for station in network:
             for channel in station:
-                frequencies = np.geomspace(0.01, 0.4 * channel.sample_rate, 25)
+                frequencies = np.geomspace(0.01, 0.4 * (channel.sample_rate or 20), 25)
                 values = channel.response.get_evalresp_response_for_frequencies(frequencies, "VEL")
                 stream = f"{network.code}.{station.code}.{channel.location_code}.{channel.code}"
                 for frequency, value in zip(frequencies, values, strict=True):

@@ -10,6 +10,10 @@ fn data(name: &str) -> PathBuf {
     Path::new(&std::env::var("ABALO_TEST_DATA").expect("ABALO_TEST_DATA names the folder of test data")).join(name)
 }
 
+fn python() -> String {
+    std::env::var("ABALO_TEST_PYTHON").expect("ABALO_TEST_PYTHON names a Python with ObsPy")
+}
+
 fn stations_of(path: &Path) -> Outcome<Vec<Station>> {
     read(&std::fs::read(path).unwrap(), &path.display().to_string()).unwrap()
 }
@@ -17,8 +21,7 @@ fn stations_of(path: &Path) -> Outcome<Vec<Station>> {
 /// Ours over ObsPy's, for every channel of the files, from 0.01 Hz to 80 % of the Nyquist frequency.
 fn ratios_to_obspy(files: &[PathBuf]) -> Vec<Complex64> {
     let stations: Vec<Vec<Station>> = files.iter().map(|file| stations_of(file).value).collect();
-    let python = std::env::var("ABALO_TEST_PYTHON").expect("ABALO_TEST_PYTHON names a Python with ObsPy");
-    let output = Command::new(python).args(["-c", include_str!("obspy_responses.py")]).args(files).output().unwrap();
+    let output = Command::new(python()).args(["-c", include_str!("obspy_responses.py")]).args(files).output().unwrap();
     assert!(output.status.success() && !output.stdout.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
     let ratio = |line: &str| {
         let words: Vec<&str> = line.split(' ').collect();
@@ -46,6 +49,25 @@ fn responses_agree_with_obspy_within_one_per_cent_and_one_degree() {
         ratios.iter().map(|r| (r - 1.0).norm()).fold(0.0, f64::max)
     );
     assert!(ratios.iter().all(|ratio| (ratio.norm() - 1.0).abs() < 0.01 && ratio.arg().to_degrees().abs() < 1.0));
+}
+
+#[test]
+#[ignore = "needs ObsPy, whose package has the files"]
+fn resp_files_agree_with_obspy_within_one_per_cent_and_one_degree() {
+    let package = Command::new(python()).args(["-c", "import obspy; print(obspy.__path__[0])"]).output().unwrap();
+    let folder = Path::new(String::from_utf8(package.stdout).unwrap().trim()).join("io/xseed/tests/data");
+    let names = [
+        "BW.FURT..EHZ",
+        "JM.NMIA0.00.HHN",
+        "XX.NS085..BHZ.STS2_gen3.120.1500",
+        "XX.NR008..HHZ.130.1.100",
+        "regression_1",
+    ];
+    let worst = |name: &str| {
+        ratios_to_obspy(&[folder.join(format!("RESP.{name}"))]).iter().map(|r| (r - 1.0).norm()).fold(0.0, f64::max)
+    };
+    let differences = names.map(worst);
+    assert!(differences.iter().all(|difference| *difference < 0.01), "{differences:?}");
 }
 
 #[test]

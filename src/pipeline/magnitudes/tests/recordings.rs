@@ -19,13 +19,18 @@ fn rows(set: &str, name: &str) -> Vec<HashMap<String, String>> {
     csv::Reader::from_path(data(set, name)).unwrap().deserialize().map(Result::unwrap).collect()
 }
 
-/// Each event of a set's list, measured without picks, with the list's magnitude.
-fn measured(set: &str, stations: &str) -> Vec<(Event, f64)> {
+fn opened(set: &str, stations: &str) -> (Workspace, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     let source = |name: &str| vec![Source::Path(data(set, name))];
     let choices = Choices { sources: source("waveforms"), inventory: source(stations), ..Default::default() };
     let workspace =
         Workspace::open(&choices, &Choices::default(), &folder.path().join("abalo.db"), Span::ALL).unwrap().value;
+    (workspace, folder)
+}
+
+/// Each event of a set's list, measured without picks, with the list's magnitude.
+fn measured(set: &str, stations: &str) -> Vec<(Event, f64)> {
+    let (workspace, _folder) = opened(set, stations);
     let event = |row: HashMap<String, String>| {
         let number = |name: &str| row[name].parse::<f64>().unwrap();
         let point = Point::new(number("latitude"), number("longitude"));
@@ -71,6 +76,36 @@ fn magnitudes_are_near_those_of_the_networks_own_catalogs() {
         let median = differences[differences.len() / 2];
         let spread = magnitudes().filter_map(|(magnitude, _)| magnitude.uncertainty).fold(0.0, f64::max);
         println!("{set}: {} events, {median:+.2} at the median, stations within ±{spread:.2}", differences.len());
-        assert!(median.abs() < 0.6 && spread < 0.8, "{set}: {differences:.1?} ±{spread}");
+        // Two stations that follow different codas of a swarm may be far apart; calibrated peaks may not.
+        assert!(
+            magnitudes().all(|(magnitude, _)| magnitude.kind == "Md" || magnitude.uncertainty < Some(0.8)),
+            "{set}"
+        );
+        assert!(median.abs() < 0.6, "{set}: {differences:.1?} ±{spread}");
     }
+}
+
+#[test]
+#[ignore = "needs the test data"]
+fn picked_micro_earthquakes_get_md_without_responses() {
+    let (workspace, _folder) = opened("whataroa", "stations.csv");
+    let bytes = std::fs::read(data("whataroa", "catalog.xml")).unwrap();
+    let events = crate::format::events::read(&bytes, "catalog.xml", &Default::default()).unwrap().value;
+    let difference = |mut event: Event| {
+        let listed = event.magnitudes[0].value;
+        measure(&mut event, &workspace);
+        Some(
+            event.magnitudes.iter().find(|magnitude| magnitude.author == "abalo" && magnitude.kind == "Md")?.value
+                - listed,
+        )
+    };
+    let count = events.len();
+    let mut differences: Vec<f64> = events.into_iter().filter_map(difference).collect();
+    differences.sort_by(f64::total_cmp);
+    println!(
+        "whataroa: {} of {count} events, {:+.2} at the median",
+        differences.len(),
+        differences[differences.len() / 2]
+    );
+    assert!(differences.len() * 10 >= count * 9);
 }
