@@ -38,14 +38,19 @@ const SPELLED_OUT: [(&str, &str); 24] = [
 
 /// `Minas Gerais, Brazil`, or `Near Coast of Northern Chile`.
 pub fn name(point: Point) -> String {
-    static STATES: LazyLock<States> = LazyLock::new(States::unpack);
     let point = Point::new(point.latitude, wrap_longitude(point.longitude));
     let region = capitalised(flinn_engdahl::region(point.latitude, point.longitude).unwrap_or_default());
-    match STATES.name(point).split_once(", ") {
+    match state_and_country(point) {
         // A region such as Southern California says more than the state's name.
         Some((state, country)) if !region.contains(state) => format!("{state}, {country}"),
         _ => region,
     }
+}
+
+/// `None` at sea, and on land where the state is not known.
+pub fn state_and_country(point: Point) -> Option<(&'static str, &'static str)> {
+    static STATES: LazyLock<States> = LazyLock::new(States::unpack);
+    STATES.name(Point::new(point.latitude, wrap_longitude(point.longitude))).split_once(", ")
 }
 
 fn capitalised(capitals: &str) -> String {

@@ -1,1 +1,15 @@
-//! What a network can see, and where its next station belongs.
+//! What a network can see, how well it locates, and where its next station should go.
+
+pub mod design;
+pub mod detectability;
+mod evidence;
+mod layout;
+mod map;
+mod sensitivity;
+#[cfg(test)]
+mod tests;
+
+pub use evidence::{Evidence, Trial, is_real};
+pub use layout::{Assumptions, Layout, Sigmas, present_stations};
+pub use map::{CLASSES, Classes, Lattice, Layer, Polygon, Quantity, SHADES, UNSEEN, area_around};
+pub use sensitivity::{BAND_WIDTH, Sensitivity, band_floor};

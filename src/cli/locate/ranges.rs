@@ -22,3 +22,7 @@ pub fn point(text: &str) -> Result<Point, String> {
     let longitude = within(-180.0, 360.0)(longitude).map_err(|cause| format!("longitude: {cause}"))?;
     Ok(Point::new(latitude, wrap_longitude(longitude)))
 }
+
+pub fn magnitude(text: &str) -> Result<f64, String> {
+    within(-3.0, 10.0)(text)
+}

@@ -1,10 +1,14 @@
 //! `abalo network`.
 
+mod chart;
 mod coverage;
 mod design;
 mod detectability;
 mod errors;
 mod grid;
+mod report;
+mod sites;
+mod study;
 
 use anyhow::Result;
 

@@ -1,0 +1,107 @@
+//! How far each station hears an event of some size, learnt from a catalog where it can be.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::detectability::{self, Curve, Threshold};
+use super::{Evidence, Trial};
+use crate::analysis::locate::{Locator, median};
+use crate::model::{Span, StationId};
+
+pub const BAND_WIDTH: f64 = 0.5;
+/// Curves are kept as they would be for an event at this distance.
+const REFERENCE_KM: f64 = 100.0;
+/// Without a catalog: even odds for M 1.75 at 300 km and M 2.15 at 420 km, about what Brazil's network reaches, and
+/// the slope that its stations have for distant events.
+const USUAL_CURVE: Curve = Curve { m50: 0.84, sigma: 0.39 };
+const FEWEST_IN_A_BAND: usize = 5;
+const FEWEST_TRIALS: usize = 30;
+const BIN_WIDTH: f64 = 0.2;
+/// A looser or flatter curve than this tells of outages or of too few events, not of the site.
+const LARGEST_M50_ERROR: f64 = 0.25;
+const LARGEST_SIGMA: f64 = 1.2;
+
+pub fn band_floor(magnitude: f64) -> f64 {
+    (magnitude / BAND_WIDTH).floor() * BAND_WIDTH
+}
+
+/// How much larger an event must be to look at this distance as it does at 100 km, by IASPEI's ML.
+pub fn handicap(distance_km: f64, depth_km: f64) -> f64 {
+    let path_km = distance_km.hypot(depth_km).max(1.0);
+    1.11 * (path_km / REFERENCE_KM).log10() + 0.00189 * (path_km - REFERENCE_KM)
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sensitivity {
+    /// Of all stations together, for those that have no curve of their own.
+    pub network: Option<Threshold>,
+    pub stations: BTreeMap<StationId, Threshold>,
+    /// The median distance of an event's farthest pick, by magnitude band.
+    reaches_km: BTreeMap<i64, f64>,
+    /// The share of the time in which a station had data, where that is known.
+    pub availability: BTreeMap<StationId, f64>,
+}
+
+impl Sensitivity {
+    /// From every station of the inventory, since those that have closed still tell how far events are heard.
+    pub fn learn(evidence: &Evidence, locator: Locator<'_>) -> Sensitivity {
+        let stations = locator.inventory.stations_during(Span::ALL);
+        let mut trials: Vec<(StationId, Vec<Trial>)> =
+            stations.par_iter().map(|station| (station.id, evidence.trials(station.id, locator))).collect();
+        // A station that never picked was not being read.
+        trials.retain(|(_, trials)| trials.iter().any(|trial| trial.detected));
+        let reaches_km = reaches_km(trials.iter().flat_map(|(_, trials)| trials));
+        // Nor was any beyond the farthest pick.
+        let detections = trials.iter().flat_map(|(_, trials)| trials).filter(|trial| trial.detected);
+        let farthest_km = detections.map(|trial| trial.distance_km).fold(0.0, f64::max);
+        trials.iter_mut().for_each(|(_, trials)| trials.retain(|trial| trial.distance_km <= farthest_km));
+        Sensitivity {
+            network: fit(&trials.iter().flat_map(|(_, trials)| trials).copied().collect::<Vec<Trial>>()),
+            stations: trials.iter().filter_map(|(id, trials)| Some((*id, fit(trials)?))).collect(),
+            reaches_km,
+            availability: evidence.availability.clone(),
+        }
+    }
+
+    /// For an event 100 km away.
+    pub fn usual_curve(&self) -> Curve {
+        self.network.as_ref().map_or(USUAL_CURVE, |threshold| threshold.curve)
+    }
+
+    /// For an event 100 km away.
+    pub fn curve(&self, station: StationId) -> Curve {
+        self.stations.get(&station).map_or(self.usual_curve(), |threshold| threshold.curve)
+    }
+
+    /// The median distance of the farthest pick in the magnitude's band (Salles 2023). For a band with few events,
+    /// the distance at which the usual station has even odds.
+    pub fn reach_km(&self, magnitude: f64) -> f64 {
+        self.reaches_km.get(&band(magnitude)).copied().unwrap_or_else(|| {
+            let margin = magnitude - self.usual_curve().m50;
+            let distances_km = std::iter::successors(Some(1.0), |km| Some(km * 1.005)).take(2000);
+            distances_km.take_while(|&km| handicap(km, 0.0) <= margin).last().unwrap_or(0.0)
+        })
+    }
+}
+
+fn band(magnitude: f64) -> i64 {
+    (magnitude / BAND_WIDTH).floor() as i64
+}
+
+fn reaches_km<'a>(trials: impl Iterator<Item = &'a Trial>) -> BTreeMap<i64, f64> {
+    let mut farthest: BTreeMap<i64, BTreeMap<usize, f64>> = BTreeMap::new();
+    for trial in trials.filter(|trial| trial.detected) {
+        let known_km = farthest.entry(band(trial.magnitude)).or_default().entry(trial.event).or_default();
+        *known_km = known_km.max(trial.distance_km);
+    }
+    farthest.retain(|_, events| events.len() >= FEWEST_IN_A_BAND);
+    farthest.into_iter().map(|(band, events)| (band, median(events.into_values().collect()))).collect()
+}
+
+fn fit(trials: &[Trial]) -> Option<Threshold> {
+    let at_reference = |trial: &Trial| (trial.magnitude - handicap(trial.distance_km, trial.depth_km), trial.detected);
+    let threshold = detectability::direct(&detectability::binned(trials.iter().map(at_reference), BIN_WIDTH)).ok()?;
+    let is_firm = threshold.m50_error <= LARGEST_M50_ERROR && threshold.curve.sigma <= LARGEST_SIGMA;
+    (is_firm && trials.len() >= FEWEST_TRIALS).then_some(threshold)
+}

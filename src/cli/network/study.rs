@@ -1,0 +1,176 @@
+//! What the network commands study: stations, events, picks and the times with data.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::analysis::network::{Evidence, Lattice, Layout, Sensitivity, area_around, is_real, present_stations};
+use crate::catalog::{Catalog, Selection};
+use crate::cli::locate::ranges;
+use crate::cli::{Shared, messages};
+use crate::feed::Source;
+use crate::format;
+use crate::format::plot::network::{Mark, MarkKind};
+use crate::model::{Area, Event, Point, Station, Time};
+use crate::workspace::Workspace;
+
+/// Maps reach beyond the stations by this share of the network's size.
+const MARGIN: f64 = 0.15;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Stations and evidence")]
+pub struct Inputs {
+    /// Only the stations of these networks
+    #[arg(long, value_name = "CODE,...", value_delimiter = ',')]
+    networks: Vec<String>,
+    /// Leave these stations out, as in an outage
+    #[arg(long, value_name = "STATION,...", value_delimiter = ',')]
+    without: Vec<String>,
+    /// Picks of the events, if their file has none
+    #[arg(long, value_name = "FILE")]
+    picks: Option<PathBuf>,
+    /// Waveforms, which tell when each station had data; may be repeated
+    #[arg(long, value_name = "SOURCE")]
+    waveforms: Vec<Source>,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Extent {
+    /// The area [default: around the stations]
+    #[arg(long = "box", value_name = "SOUTH,NORTH,WEST,EAST", allow_hyphen_values = true)]
+    pub area: Option<Area>,
+    /// Degrees between places [default: by the size of the area]
+    #[arg(long, value_name = "DEGREES", value_parser = ranges::within(0.0001, 30.0))]
+    pub spacing: Option<f64>,
+}
+
+impl Extent {
+    pub fn lattice(&self, around: &[Point]) -> Result<Lattice> {
+        let area =
+            self.area.or_else(|| area_around(around, MARGIN)).context("there is no area; give one with --box")?;
+        Lattice::new(area, self.spacing)
+    }
+}
+
+pub struct Study {
+    pub workspace: Workspace,
+    pub stations: Vec<Station>,
+    /// Those named by `--without`.
+    pub off: Vec<Station>,
+    /// Real events with an origin, between `--from` and `--to`.
+    pub events: Vec<Event>,
+    pub evidence: Evidence,
+}
+
+impl Inputs {
+    /// The events are a file's, or else the catalog's. Like any command on files, with `--inventory` this ignores a
+    /// catalog that is not named, unless a file of events needs its picks.
+    pub fn open(&self, events_file: Option<&Path>, shared: &Shared) -> Result<Study> {
+        let is_on_catalog = shared.catalog.is_some() || shared.inventory.is_empty();
+        let workspace =
+            if is_on_catalog { shared.workspace(&self.waveforms) } else { shared.standalone(&self.waveforms) }?;
+        let has_catalog = shared.catalog.is_some() || workspace.catalog_path.exists();
+        let catalog = || Catalog::open_existing(&workspace.catalog_path);
+        let mut events = match events_file {
+            Some(path) => {
+                messages::warned(format::events::read(&format::file::read(path)?, &name(path), &shared.dates)?)
+            }
+            None if is_on_catalog && has_catalog => catalog()?.events(&Selection::default())?,
+            None => Vec::new(),
+        };
+        events.retain(|event| is_real(event, workspace.span));
+        if let Some(path) = events_file {
+            ensure!(!events.is_empty(), "{}: there are no events with an origin in the time asked for", name(path));
+        }
+        let picks = match &self.picks {
+            Some(path) => {
+                messages::warned(format::events::read_picks(&format::file::read(path)?, &name(path), &shared.dates)?)
+            }
+            None if events_file.is_some() && has_catalog && events.iter().all(|event| event.picks.is_empty()) => {
+                catalog()?.picks(workspace.span)?
+            }
+            None => Vec::new(),
+        };
+        let (stations, off) = self.select(present_stations(workspace.locator(), workspace.span, Time::now()))?;
+        let mut evidence = Evidence::new(&events, &picks, workspace.locator());
+        // A web service would have to send everything to tell what it has.
+        if !workspace.sources.iter().any(|source| matches!(source, Source::Fdsn(_))) {
+            let Workspace { waveforms, span, inventory, .. } = &workspace;
+            evidence.set_recording(
+                &waveforms.streams(*span),
+                |stream| waveforms.availability(stream, *span),
+                inventory,
+            );
+            messages::warn(&waveforms.take_problems());
+        }
+        Ok(Study { workspace, stations, off, events, evidence })
+    }
+
+    /// The stations that count, and those that are switched off.
+    pub fn select(&self, mut stations: Vec<Station>) -> Result<(Vec<Station>, Vec<Station>)> {
+        let is_in = |station: &Station, code: &String| station.id.network.as_str().eq_ignore_ascii_case(code.trim());
+        if let Some(code) = self.networks.iter().find(|code| !stations.iter().any(|station| is_in(station, code))) {
+            anyhow::bail!("--networks: no station of {code} was open; choose the time with --from and --to");
+        }
+        stations.retain(|station| self.networks.is_empty() || self.networks.iter().any(|code| is_in(station, code)));
+        let (off, on) = split_named(stations, &self.without, "--without")?;
+        Ok((on, off))
+    }
+}
+
+/// The stations that an option names, as `STA` or `NET.STA`, and the others.
+pub fn split_named(stations: Vec<Station>, names: &[String], option: &str) -> Result<(Vec<Station>, Vec<Station>)> {
+    let is_named = |station: &Station, name: &String| {
+        [station.id.to_string().as_str(), station.id.station.as_str()]
+            .iter()
+            .any(|own| own.eq_ignore_ascii_case(name.trim()))
+    };
+    if let Some(name) = names.iter().find(|name| !stations.iter().any(|station| is_named(station, name))) {
+        anyhow::bail!("{option}: {name} is not among the {} stations that were open", stations.len());
+    }
+    Ok(stations.into_iter().partition(|station| names.iter().any(|name| is_named(station, name))))
+}
+
+fn name(path: &Path) -> String {
+    path.display().to_string()
+}
+
+impl Study {
+    pub fn require_stations(&self) -> Result<()> {
+        self.workspace.require_stations()?;
+        ensure!(!self.stations.is_empty(), "no station is left that was open at that time");
+        Ok(())
+    }
+
+    /// With those that are switched off.
+    pub fn all_stations(&self) -> Vec<Station> {
+        [&self.stations[..], &self.off].concat()
+    }
+
+    pub fn sensitivity(&self) -> Sensitivity {
+        Sensitivity::learn(&self.evidence, self.workspace.locator())
+    }
+
+    pub fn layout(&self, stations: &[Station], sensitivity: &Sensitivity) -> Layout<'_> {
+        Layout::new(stations, sensitivity, self.workspace.locator(), &self.workspace.settings.associator)
+    }
+
+    pub fn marks(&self) -> Vec<Mark> {
+        marks(&self.stations, MarkKind::Station).chain(marks(&self.off, MarkKind::Off)).collect()
+    }
+
+    /// `24 stations`, or `23 stations, without XX.ST04`.
+    pub fn describe(&self) -> String {
+        let off: Vec<String> = self.off.iter().map(|station| station.id.to_string()).collect();
+        let without = if off.is_empty() { String::new() } else { format!(", without {}", off.join(", ")) };
+        format!("{} stations{without}", self.stations.len())
+    }
+}
+
+pub fn marks(stations: &[Station], kind: MarkKind) -> impl Iterator<Item = Mark> {
+    stations.iter().map(move |station| Mark { kind, point: station.point, name: station.id.station.to_string() })
+}
+
+pub fn points(stations: &[Station]) -> Vec<Point> {
+    stations.iter().map(|station| station.point).collect()
+}

@@ -1,1 +1,0 @@
-//! Maps and curves of what a network can see.
