@@ -14,7 +14,7 @@ use crate::earth::VelocityModel;
 use crate::feed::segments::{Segment, segments};
 use crate::feed::{FeedSettings, Source, Waveforms};
 use crate::format::{self, events, miniseed, sac, stations};
-use crate::model::{Event, Inventory, Profile, Status, Time};
+use crate::model::{Event, Profile, Station, Status, Time};
 
 const SEGMENT_COLUMNS: [&str; 7] = ["stream", "start", "end", "rate", "samples", "min", "max"];
 const FILE_COLUMNS: [&str; 4] = ["file", "kind", "format", "contents"];
@@ -92,8 +92,8 @@ fn examine(path: &Path, shared: &super::Shared) -> Result<Finding> {
     } else if path.is_dir() || sac::recognise(&head) || miniseed::recognise(&head) {
         describe_waveforms(path, piped.as_deref(), shared)
     } else if let Some(format) = stations::recognise(&head) {
-        let inventory = Inventory::new(messages::warned(stations::read(&whole()?, &name)?));
-        Ok(Finding::Other { kind: "stations", format: format.to_owned(), contents: describe_stations(&inventory) })
+        let epochs = messages::warned(stations::read_dated(&whole()?, &name, &shared.dates)?);
+        Ok(Finding::Other { kind: "stations", format: format.to_owned(), contents: describe_stations(&epochs) })
     } else if let Some(format) = events::recognise(&head) {
         let events = messages::warned(events::read(&whole()?, &name, &shared.dates)?);
         let format = format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
@@ -120,12 +120,13 @@ fn describe_waveforms(path: &Path, piped: Option<&[u8]>, shared: &super::Shared)
     Ok(Finding::Waveforms(messages::warned(found)))
 }
 
-fn describe_stations(inventory: &Inventory) -> String {
-    let ids: BTreeSet<_> = inventory.epochs().map(|station| station.id).collect();
-    let channels = || inventory.epochs().flat_map(|station| &station.channels);
+fn describe_stations(epochs: &[Station]) -> String {
+    let ids: BTreeSet<_> = epochs.iter().map(|station| station.id).collect();
+    let channels = || epochs.iter().flat_map(|station| &station.channels);
     let with_response = channels().filter(|channel| channel.response.is_some()).count();
+    let caveat = if epochs.iter().all(Station::has_position) { "" } else { "; no coordinates" };
     let (stations, epochs) = (counted(ids.len(), "station"), counted(channels().count(), "channel epoch"));
-    format!("{stations}; {epochs}; {with_response} with a response")
+    format!("{stations}; {epochs}; {with_response} with a response{caveat}")
 }
 
 fn describe_events(events: &[Event], format: String) -> Finding {

@@ -1,6 +1,7 @@
 //! All sources of waveforms as one.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,7 +12,9 @@ use super::archive::Archive;
 use super::fdsnws::Dataselect;
 use super::{FeedSettings, Source};
 use crate::format::{file, miniseed, sac};
-use crate::model::{Inventory, Outcome, Problem, Span, StreamId, Time, Trace, merge_spans, merge_traces, missing_from};
+use crate::model::{
+    Code, Inventory, Outcome, Problem, Span, StationId, StreamId, Time, Trace, merge_spans, merge_traces, missing_from,
+};
 
 /// All sources as one, read by window from any thread. Clones share their index.
 #[derive(Clone)]
@@ -82,10 +85,23 @@ impl Waveforms {
 
     /// The streams that may have data in a span, sorted.
     pub fn streams(&self, span: Span) -> Vec<StreamId> {
-        let mut streams: BTreeSet<StreamId> = self.0.archive.streams(span);
-        let unfiled = self.0.memory.keys().chain(self.0.served.keys());
+        self.streams_among(span, &(StreamId::default()..=last_stream(None)))
+    }
+
+    /// As `streams` for one station, at a cost that does not grow with the network.
+    pub fn streams_of(&self, station: StationId, span: Span) -> Vec<StreamId> {
+        let first = StreamId { network: station.network, station: station.station, ..StreamId::default() };
+        self.streams_among(span, &(first..=last_stream(Some(station))))
+    }
+
+    fn streams_among(&self, span: Span, among: &RangeInclusive<StreamId>) -> Vec<StreamId> {
+        let mut streams = self.0.archive.streams(span, among);
+        let in_memory = self.0.memory.range(among.clone()).map(|(stream, _)| stream);
+        let unfiled = in_memory.chain(self.0.served.range(among.clone()).map(|(stream, _)| stream));
         streams.extend(unfiled.filter(|stream| self.unfiled_spans(stream).any(|held| held.overlaps(span))));
-        streams.into_iter().collect()
+        streams.sort_unstable();
+        streams.dedup();
+        streams
     }
 
     /// The stretches in which any stream may have data, in order; days between event cuts are left out.
@@ -147,6 +163,13 @@ impl Waveforms {
         let past = epochs.filter_map(|epoch| epoch.intersection(Span::new(Time::MIN, Time::now())));
         self.0.memory.get(stream).into_iter().flatten().map(Trace::span).chain(past)
     }
+}
+
+/// Sorts after every stream, or after every one of a station.
+fn last_stream(station: Option<StationId>) -> StreamId {
+    let last = Code::literal("\u{10ffff}\u{10ffff}\u{10ffff}\u{10ffff}");
+    let StationId { network, station } = station.unwrap_or(StationId { network: last, station: last });
+    StreamId { network, station, location: last, channel: last }
 }
 
 /// False for pipes and packed files, which can only be read from their start.

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs::File;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -57,9 +58,9 @@ impl Listing {
         Listing { trees: walk.trees.into_iter().map(keep_known).collect(), files, streams }
     }
 
-    pub fn streams(&self, span: Span) -> impl Iterator<Item = StreamId> {
+    pub fn streams(&self, span: Span, among: &RangeInclusive<StreamId>) -> impl Iterator<Item = StreamId> {
         let has_data = move |held: &[(Span, usize)]| held.iter().any(|(held, _)| held.overlaps(span));
-        self.streams.iter().filter(move |(_, held)| has_data(held)).map(|(stream, _)| *stream)
+        self.streams.range(among.clone()).filter(move |(_, held)| has_data(held)).map(|(stream, _)| *stream)
     }
 
     pub fn spans(&self) -> impl Iterator<Item = Span> {

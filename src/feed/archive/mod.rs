@@ -11,7 +11,7 @@ mod tests;
 mod window;
 mod writer;
 
-use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -60,9 +60,10 @@ impl Archive {
         self.listing();
     }
 
-    pub fn streams(&self, span: Span) -> BTreeSet<StreamId> {
+    /// In no order, and some more than once.
+    pub fn streams(&self, span: Span, among: &RangeInclusive<StreamId>) -> Vec<StreamId> {
         let listing = self.listing();
-        listing.streams(span).chain(listing.trees.iter().flat_map(|tree| tree.streams(span))).collect()
+        listing.streams(span, among).chain(listing.trees.iter().flat_map(|tree| tree.streams(span, among))).collect()
     }
 
     pub fn coverage(&self) -> Vec<Span> {

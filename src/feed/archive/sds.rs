@@ -1,7 +1,7 @@
 //! SDS trees: `YEAR/NET/STA/CHA.D/NET.STA.LOC.CHA.D.YEAR.DAY`.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
+use std::ops::{RangeBounds, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
@@ -94,9 +94,11 @@ pub struct Tree {
     years: Mutex<BTreeMap<i16, Year>>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Year {
-    channels: Arc<BTreeMap<PathBuf, Arc<ChannelFolder>>>,
+    channels: BTreeMap<PathBuf, Arc<ChannelFolder>>,
+    /// What the channels hold, by stream.
+    days: Arc<BTreeMap<StreamId, Vec<Span>>>,
     is_current: bool,
 }
 
@@ -141,7 +143,7 @@ impl Tree {
         let mut spans = vec![reach];
         if Day::of(reach.end).0 - Day::of(reach.start).0 > MOST_GUESSED_DAYS {
             spans.clear();
-            self.visit(reach, |listed, days| spans.extend(days.intersection(reach).filter(|_| listed == stream)));
+            self.visit(reach, *stream..=*stream, |_, days| spans.extend(days.intersection(reach)));
         }
         let file_of = |day: Day| {
             let path = self.root.join(relative_path(stream, day)?);
@@ -153,39 +155,44 @@ impl Tree {
     /// The files of all streams for the days that a span touches.
     pub fn listed_files(&self, span: Span) -> Vec<PathBuf> {
         let mut paths = Vec::new();
-        self.visit(span, |stream, days| {
+        self.visit(span, .., |stream, days| {
             let days = days.intersection(span).into_iter().flat_map(days_of);
             paths.extend(days.filter_map(|day| relative_path(stream, Day(day))).map(|path| self.root.join(path)));
         });
         paths
     }
 
-    pub fn streams(&self, span: Span) -> Vec<StreamId> {
+    pub fn streams(&self, span: Span, among: &RangeInclusive<StreamId>) -> Vec<StreamId> {
         let reach = span.padded(OVERHANG_S, OVERHANG_S);
         let mut streams = Vec::new();
-        self.visit(reach, |stream, days| streams.extend(days.overlaps(reach).then_some(*stream)));
+        self.visit(reach, among.clone(), |stream, days| streams.extend(days.overlaps(reach).then_some(*stream)));
         streams
     }
 
     pub fn coverage(&self) -> Vec<Span> {
         let mut spans = Vec::new();
-        self.visit(Span::ALL, |_, days| spans.push(days.padded(OVERHANG_S, OVERHANG_S)));
+        self.visit(Span::ALL, .., |_, days| spans.push(days.padded(OVERHANG_S, OVERHANG_S)));
         merge_spans(spans, 0.0)
     }
 
-    /// Visits each stream's runs of days in the years that a span touches.
-    fn visit(&self, span: Span, mut visit: impl FnMut(&StreamId, Span)) {
-        let wanted = span.start.civil().year()..=span.end.civil().year();
-        let mut years: Vec<i16> = children(&self.root).filter_map(|folder| year_named(&folder)).collect();
-        years.sort_unstable();
-        for year in years.into_iter().filter(|year| wanted.contains(year)) {
-            for (stream, runs) in self.listed(year).channels.values().flat_map(|channel| &channel.days) {
+    /// Visits the runs of days of some streams, in the years that a span touches.
+    fn visit(&self, span: Span, among: impl RangeBounds<StreamId> + Clone, mut visit: impl FnMut(&StreamId, Span)) {
+        let (first, last) = (span.start.civil().year(), span.end.civil().year());
+        let years: Vec<i16> = match last - first {
+            ..=1 => (first..=last).collect(),
+            _ => children(&self.root)
+                .filter_map(|folder| year_named(&folder))
+                .filter(|year| (first..=last).contains(year))
+                .collect(),
+        };
+        for year in years {
+            for (stream, runs) in self.listed(year).range(among.clone()) {
                 runs.iter().for_each(|days| visit(stream, *days));
             }
         }
     }
 
-    fn listed(&self, year: i16) -> Year {
+    fn listed(&self, year: i16) -> Arc<BTreeMap<StreamId, Vec<Span>>> {
         let mut years = lock(&self.years);
         let known = years.entry(year).or_default();
         if !known.is_current {
@@ -195,9 +202,10 @@ impl Tree {
                 folders = folders.iter().flat_map(|folder| children(folder)).filter(is_wanted).collect();
             }
             let listed = in_parallel(&folders, |folder| ChannelFolder::list(folder, year, known.channels.get(folder)));
-            *known = Year { channels: Arc::new(folders.into_iter().zip(listed).collect()), is_current: true };
+            let days = Arc::new(listed.iter().flat_map(|channel| channel.days.iter().cloned()).collect());
+            *known = Year { channels: folders.into_iter().zip(listed).collect(), days, is_current: true };
         }
-        known.clone()
+        Arc::clone(&known.days)
     }
 }
 
@@ -224,7 +232,9 @@ impl ChannelFolder {
                 None => named.push((stream.to_owned(), vec![span])),
             }
         }
-        let compact = |(name, spans): (String, Vec<Span>)| Some((name.parse().ok()?, merge_spans(spans, 0.0).to_vec()));
+        let compact = |(name, spans): (String, Vec<Span>)| {
+            Some((name.parse().ok()?, merge_spans(spans, 0.0).as_slice().to_vec()))
+        };
         Arc::new(ChannelFolder { modified, days: named.into_iter().filter_map(compact).collect() })
     }
 }

@@ -20,6 +20,10 @@ fn stream() -> StreamId {
     "BL.AQDB..HHZ".parse().unwrap()
 }
 
+fn all_streams() -> RangeInclusive<StreamId> {
+    StreamId::default()..="ZZ...".parse().unwrap()
+}
+
 fn bytes_of(trace: &Trace, version: Version, record_bytes: usize) -> Vec<u8> {
     let mut bytes = Vec::new();
     miniseed::write_as(trace, version, record_bytes, &mut bytes).unwrap();
@@ -117,10 +121,10 @@ fn a_record_still_being_written_is_read_once_it_is_whole() {
 fn new_files_appear_after_a_refresh() {
     let folder = tempfile::tempdir().unwrap();
     let archive = open(folder.path());
-    assert!(archive.streams(Span::ALL).is_empty());
+    assert!(archive.streams(Span::ALL, &all_streams()).is_empty());
     append(&day_file(folder.path(), 65), &bytes_of(&trace("2024-03-05T10:00:00", 10), Version::Two, 512));
     archive.refresh();
-    assert_eq!(Vec::from_iter(archive.streams(Span::ALL)), [stream()]);
+    assert_eq!(archive.streams(Span::ALL, &all_streams()), [stream()]);
 }
 
 #[test]
@@ -152,7 +156,7 @@ fn a_station_folder_of_a_tree_gives_that_station_alone() {
     let bytes = bytes_of(&trace("2024-03-05T10:00:00", 10), Version::Two, 512);
     append(&day_file(root.path(), 65), &bytes);
     append(&root.path().join("2024/BL/PMNB/HHZ.D/BL.PMNB..HHZ.D.2024.065"), &bytes);
-    assert_eq!(Vec::from_iter(open(&root.path().join("2024/BL/AQDB")).streams(Span::ALL)), [stream()]);
+    assert_eq!(open(&root.path().join("2024/BL/AQDB")).streams(Span::ALL, &all_streams()), [stream()]);
 }
 
 #[test]

@@ -11,11 +11,15 @@ mod write;
 
 use std::collections::BTreeMap;
 
-pub use header::{Header, LONGEST_RECORD_BYTES, NoHeader, Version};
+#[cfg(test)]
+pub use header::Version;
+pub use header::{Header, LONGEST_RECORD_BYTES, NoHeader};
 pub use join::join;
 pub use records::{Damage, Record, Records};
 pub use samples::Decoder;
-pub use write::{write, write_as};
+pub use write::write;
+#[cfg(test)]
+pub use write::write_as;
 
 use crate::model::{Outcome, Problem, Span, StreamId, Trace};
 

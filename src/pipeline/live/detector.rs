@@ -26,7 +26,7 @@ const REACH_S: f64 = 900.0;
 /// Slower channels are not picked, so their lateness changes nothing.
 const SLOWEST_PICKED_HZ: f64 = 5.0;
 const IDLE_TICK: Duration = Duration::from_millis(250);
-const SETTLE_EVERY: Duration = Duration::from_secs(5);
+const SETTLE_EVERY: Duration = Duration::from_secs(10);
 /// Late data comes in bursts, so the archive is gone through when one has ended, or has lasted long.
 const QUIET_BEFORE_REDO: Duration = Duration::from_secs(1);
 const LONGEST_BURST: Duration = Duration::from_secs(30);

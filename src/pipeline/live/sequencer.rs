@@ -5,9 +5,7 @@ use std::time::Instant;
 
 use super::holes::Holes;
 use crate::model::{Span, StreamId, Time, Trace};
-
-/// The picker gives up on a component that trails its sensor by this much.
-const LONGEST_WAIT_S: f64 = 60.0;
+use crate::pipeline::picking::LONGEST_WAIT_S;
 
 pub struct Sequencer {
     /// Nothing earlier is wanted.
