@@ -138,6 +138,11 @@ impl Waveforms {
         Outcome { value: found.into_iter().flatten().collect(), problems }
     }
 
+    /// How often a web service has failed to send what it may have.
+    pub fn failures(&self) -> usize {
+        self.0.services.iter().map(Dataselect::failures).sum()
+    }
+
     /// Notices files that have appeared or grown. Cheap enough to call every second.
     pub fn refresh(&self) {
         self.0.archive.refresh();
