@@ -16,6 +16,8 @@ pub const ROUGH: f64 = 1.6;
 const CORRECTIONS_S: f64 = 3.0;
 /// A free depth must cut the RMS to this share of the held one's.
 const FREE_DEPTH_GAIN: f64 = 0.7;
+/// S waves are picked up to about so many times as far as the farthest arrival.
+const WAKE_REACH: f64 = 2.5;
 const DERIVED_DEPTHS_KM: (f64, f64) = (50.0, 700.0);
 
 /// A pick as one phase of a candidate.
@@ -57,7 +59,7 @@ pub struct Candidate<'a> {
 
 impl<'a> Candidate<'a> {
     pub fn has(&self, pick: &Pick) -> bool {
-        self.members.iter().any(|member| member.reading.pick.id == pick.id)
+        self.members.iter().any(|member| member.reading.pick.time == pick.time && member.reading.pick.id == pick.id)
     }
 
     pub fn of_wave(&self, wave: Wave) -> impl Iterator<Item = &Member<'a>> {
@@ -73,6 +75,11 @@ impl<'a> Candidate<'a> {
 
     pub fn farthest_km(&self) -> f64 {
         self.members.iter().map(|member| member.distance_km).fold(0.0, f64::max)
+    }
+
+    /// How far away the event may have given picks.
+    pub fn wake_reach_km(&self) -> f64 {
+        WAKE_REACH * self.farthest_km()
     }
 
     pub fn rms_s(&self) -> f64 {
@@ -130,7 +137,11 @@ impl Associator<'_> {
                 fitting.extend(waves.filter_map(|wave| self.fit(&hypocentre, reading, wave, distance_km, limit)));
             }
         }
-        Candidate { hypocentre, depth: self.held_depth(), rule, members: best_for_each_slot(fitting, &[]) }
+        fitting.iter_mut().for_each(|member| member.tolerance_s *= widening);
+        let members = best_for_each_slot(fitting, &[]);
+        let mut candidate = Candidate { hypocentre, depth: self.held_depth(), rule, members };
+        self.drop_strays(&mut candidate);
+        candidate
     }
 
     /// The reading as a phase of one wave, if its residual is within what `limit_s` gives for the travel time.
@@ -255,11 +266,7 @@ impl Associator<'_> {
 
 /// The best of the fitting picks for each station and wave that `filled` leaves open, in order of time.
 pub fn best_for_each_slot<'p>(mut fitting: Vec<Member<'p>>, filled: &[Member<'_>]) -> Vec<Member<'p>> {
-    let cost = |member: &Member<'_>| {
-        let doubts = [member.wave != member.reading.wave, member.reading.standing == Standing::Echo];
-        member.misfit() + 0.5 * doubts.into_iter().filter(|&doubt| doubt).count() as f64
-    };
-    fitting.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    fitting.sort_by(|a, b| b.evidence().total_cmp(&a.evidence()));
     let mut members: Vec<Member<'p>> = Vec::new();
     for member in fitting {
         if !filled.iter().any(|kept| kept.clashes_with(&member))

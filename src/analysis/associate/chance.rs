@@ -1,76 +1,118 @@
 //! How often unrelated picks would make a candidate as good as this one.
 //!
-//! The count is the number of origins that could be tried in a day, times the number of ways to choose as many of
-//! the stations that are as near, times the chance of each pick. So a pick counts for little at a station that
-//! chatters or in a coda, and a candidate counts for little if it skips near stations.
+//! Each pick is so many times likelier as the candidate's phase than as its station's background. Their product is
+//! divided by the ways to choose as many of the stations that are as near, and set against the number of origins that
+//! could be tried in a day. So a pick counts for little at a station that chatters or in a coda, and a candidate counts
+//! for little if it skips near stations.
 
 use statrs::function::factorial::ln_binomial;
 
 use super::Associator;
-use super::candidate::{Candidate, Member, root_mean_square};
-use super::pool::{Pool, Standing};
+use super::candidate::{Candidate, Member};
+use super::pool::{Reading, Standing};
 use crate::earth::geodesy::Position;
 use crate::model::Wave;
 
 const SECONDS_PER_DAY: f64 = 86_400.0;
 /// The chance that a second look finds a pick in noise.
 const SOUGHT_CHANCE: f64 = 0.1;
-/// A burst of noise that gives a P pick often gives an S pick too.
-const S_AFTER_P_CHANCE: f64 = 0.1;
-const ECHO_CHANCE: f64 = 0.7;
-const CODA_PICKS_PER_S: f64 = 1.0 / 30.0;
-/// An origin time, an epicentre and a depth fit any four picks.
-const UNKNOWNS: usize = 4;
-/// However small the residuals, they are credited as no less than this share of the tolerance.
-const TIGHTEST_FIT: f64 = 0.3;
+/// Picks in a second during a phase of an earlier event.
+const ECHO_RATE: f64 = 0.3;
+/// The share of a wave's picks that the picker gives the other wave's name.
+const MISNAMED: f64 = 0.4;
+/// The share of a wave's picks that are of its crustal branch, where another comes first.
+const LATER_BRANCH: f64 = 0.4;
+/// Residuals have long tails: their density falls exponentially, by so many factors of e out to the tolerance.
+const TOLERANCE_SCALES: f64 = 2.5;
+/// At its peak that density is like that of a box so many tolerances wide.
+const BOX_WIDTH: f64 = 2.0 / TOLERANCE_SCALES;
+/// A pick beyond the stations that carry the evidence is left out unless its own is at least this.
+const CONVINCING: f64 = 4.0;
+const CRUSTAL_KM_S: f64 = 6.0;
 
-impl Associator<'_> {
-    /// The natural logarithm of the expected number of such candidates in a day.
-    pub(super) fn ln_false_per_day(&self, candidate: &Candidate<'_>, pool: &Pool<'_>) -> f64 {
-        let Some(first) = candidate.members.first() else { return f64::INFINITY };
-        let source = Position::new(candidate.hypocentre.point);
-        let working = self.network.working_at(first.reading.pick.time);
-        let mut distances: Vec<f64> = working.iter().map(|station| station.distance_km(source)).collect();
-        distances.sort_by(f64::total_cmp);
-        let mut members: Vec<(&Member<'_>, f64)> =
-            candidate.members.iter().map(|member| (member, self.chance(member, candidate, pool).ln())).collect();
-        members.sort_by(|a, b| a.0.distance_km.total_cmp(&b.0.distance_km));
-        // A stray pick far away must not spoil the near ones, so the best of the nearest few counts.
-        (3..=members.len()).map(|count| ln_false(&members[..count], &distances)).fold(f64::INFINITY, f64::min)
-    }
+/// The logarithm of how much likelier a reading is as a wave that fits exactly than as background.
+pub fn evidence_at_best(reading: &Reading<'_>, wave: Wave, tolerance_s: f64, is_later_branch: bool) -> f64 {
+    let background = match reading.standing {
+        Standing::Free => reading.background,
+        Standing::Sought => reading.background.max(SOUGHT_CHANCE / (2.0 * tolerance_s)),
+        Standing::Echo | Standing::Taken => reading.background + ECHO_RATE,
+    };
+    let name = if reading.wave == wave { 1.0 } else { MISNAMED };
+    let branch = if is_later_branch { LATER_BRANCH } else { 1.0 };
+    (name * branch / (BOX_WIDTH * tolerance_s * background)).ln()
+}
 
-    fn chance(&self, member: &Member<'_>, candidate: &Candidate<'_>, pool: &Pool<'_>) -> f64 {
-        let reading = &member.reading;
-        let rate = pool.rate_of(reading, &self.network.sites[reading.site], candidate.hypocentre.time);
-        let within_tolerance = |rate: f64| 1.0 - (-2.0 * member.tolerance_s * rate).exp();
-        let alone = match reading.standing {
-            Standing::Free => within_tolerance(rate),
-            Standing::Coda => within_tolerance(rate.max(CODA_PICKS_PER_S)),
-            Standing::Sought => within_tolerance(rate).max(SOUGHT_CHANCE),
-            Standing::Echo | Standing::Taken => ECHO_CHANCE,
-        };
-        let follows_p = member.wave == Wave::S && candidate.of_wave(Wave::P).any(|p| p.reading.site == reading.site);
-        if follows_p { alone.max(S_AFTER_P_CHANCE) } else { alone }
+impl Member<'_> {
+    /// The logarithm of how much likelier the pick is as this phase than as background.
+    pub fn evidence(&self) -> f64 {
+        let is_later_branch = self.phase != self.wave.into();
+        evidence_at_best(&self.reading, self.wave, self.tolerance_s, is_later_branch) - TOLERANCE_SCALES * self.misfit()
     }
 }
 
-/// For members in order of distance, each with the logarithm of its chance.
-fn ln_false(members: &[(&Member<'_>, f64)], station_distances: &[f64]) -> f64 {
-    let count = members.len();
-    let near = |distance_km: f64| station_distances.partition_point(|&station_km| station_km <= distance_km * 1.001);
-    let choices = [Wave::P, Wave::S].map(|wave| {
-        let own = || members.iter().filter(|(member, _)| member.wave == wave);
-        let (picked, farthest) = (own().count(), own().next_back().map_or(0.0, |(member, _)| member.distance_km));
-        ln_binomial(near(farthest).max(picked) as u64, picked as u64)
-    });
-    let window_s = 2.0 * members.iter().map(|(member, _)| member.tolerance_s).sum::<f64>() / count as f64;
-    let farthest_km = members[count - 1].0.distance_km;
-    let crossing_s = 2.0 * farthest_km / 6.0;
-    let neighbourhoods = (station_distances.len() as f64 / near(farthest_km).max(count) as f64).max(1.0);
-    let trials = SECONDS_PER_DAY / window_s * (crossing_s / window_s).max(1.0).powi(2) * neighbourhoods;
-    let spare = count.saturating_sub(UNKNOWNS) as f64;
-    let misfit = root_mean_square(members.iter().map(|(member, _)| member.misfit()));
-    let tightness = (2.0 * misfit * (count as f64 / spare.max(1.0)).sqrt()).clamp(TIGHTEST_FIT, 1.0);
-    let picks: f64 = members.iter().map(|(_, ln_chance)| ln_chance).sum();
-    trials.ln() + choices.iter().sum::<f64>() + picks + spare * tightness.ln()
+/// What the picks of one wave are worth, and out to which distance they add to that.
+#[derive(Clone, Copy, Default)]
+struct Support {
+    evidence: f64,
+    reach_km: f64,
+}
+
+impl Associator<'_> {
+    /// The natural logarithm of the expected number of such candidates in a day.
+    pub(super) fn ln_false_per_day(&self, candidate: &Candidate<'_>) -> f64 {
+        let distances = self.station_distances(candidate);
+        let [p, s] = [Wave::P, Wave::S].map(|wave| support(candidate, wave, &distances));
+        let reach_km = p.reach_km.max(s.reach_km);
+        let near = || candidate.members.iter().filter(|member| member.distance_km <= reach_km);
+        if near().count() < 3 {
+            return f64::INFINITY;
+        }
+        let window_s = BOX_WIDTH * near().map(|member| member.tolerance_s).sum::<f64>() / near().count() as f64;
+        let epicentres = (2.0 * reach_km / CRUSTAL_KM_S / window_s).max(1.0).powi(2);
+        let neighbourhoods = distances.len().max(1) as f64 / within(&distances, reach_km).max(1) as f64;
+        (SECONDS_PER_DAY / window_s * epicentres * neighbourhoods).ln() - p.evidence - s.evidence
+    }
+
+    /// Leaves out the picks that are as likely to be noise that happens to fit, which would only mislead the locator.
+    pub(super) fn drop_strays(&self, candidate: &mut Candidate<'_>) {
+        if self.settings.max_false_per_day > 0.0 {
+            let distances = self.station_distances(candidate);
+            let reach_km = [Wave::P, Wave::S].map(|wave| support(candidate, wave, &distances).reach_km);
+            let least = |member: &Member<'_>| {
+                if member.distance_km <= reach_km[member.wave as usize] { -1.0 } else { CONVINCING }
+            };
+            candidate.members.retain(|member| member.evidence() >= least(member));
+        }
+    }
+
+    /// Of the working stations, nearest first.
+    fn station_distances(&self, candidate: &Candidate<'_>) -> Vec<f64> {
+        let source = Position::new(candidate.hypocentre.point);
+        let began = candidate.members.first().map_or(candidate.hypocentre.time, |first| first.reading.pick.time);
+        let mut distances: Vec<f64> =
+            self.network.working_at(began).iter().map(|station| station.distance_km(source)).collect();
+        distances.sort_unstable_by(f64::total_cmp);
+        distances
+    }
+}
+
+/// A stray pick far away must not spoil the near ones, so the best of the nearest few counts.
+fn support(candidate: &Candidate<'_>, wave: Wave, station_distances: &[f64]) -> Support {
+    let mut picks: Vec<(f64, f64)> =
+        candidate.of_wave(wave).map(|member| (member.distance_km, member.evidence())).collect();
+    picks.retain(|&(_, evidence)| evidence > 0.0);
+    picks.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut best, mut sum) = (Support::default(), 0.0);
+    for (count, (reach_km, evidence)) in (1..).zip(picks) {
+        sum += evidence;
+        let evidence = sum - ln_binomial(within(station_distances, reach_km).max(count) as u64, count as u64);
+        if evidence > best.evidence {
+            best = Support { evidence, reach_km };
+        }
+    }
+    best
+}
+
+fn within(station_distances: &[f64], distance_km: f64) -> usize {
+    station_distances.partition_point(|&station_km| station_km <= distance_km * 1.001)
 }

@@ -8,6 +8,7 @@
 mod blasts;
 mod candidate;
 mod chance;
+mod curves;
 mod distant;
 mod network;
 mod pool;
@@ -28,6 +29,7 @@ pub use network::Working;
 pub use rules::{Node, Rule, grid, rule_at};
 pub use settings::AssociatorSettings;
 
+use self::curves::Curves;
 use self::network::Network;
 use self::rules::Rules;
 use self::wake::Wake;
@@ -49,6 +51,7 @@ pub struct Associator<'a> {
     settings: &'a AssociatorSettings,
     rules: Rules<'a>,
     network: Network<'a>,
+    curves: Curves<'a>,
     horizon_s: f64,
     /// `None` for picks without their waveforms.
     look_again: Option<LookAgain<'a>>,
@@ -81,6 +84,7 @@ impl<'a> Associator<'a> {
             settings,
             rules: Rules::new(settings),
             network: Network::new(working, epoch, locator),
+            curves: Curves::new(locator.travel_times),
             horizon_s: horizon_s(locator, settings),
             look_again,
         }

@@ -2,15 +2,25 @@
 
 use std::ops::Range;
 
-use super::network::{Network, Site};
+use super::network::Network;
 use crate::model::{Pick, Span, Time, Wave};
 
 /// A station's pick rate is taken over so long a past.
-pub const HISTORY_S: f64 = 900.0;
-/// Before anything is known of a station, it is taken to give one pick in this time.
-const PRIOR_S: f64 = 300.0;
-/// Picks with at least this share of a pick's SNR count as its like.
-const LIKE_SNR: f64 = 0.7;
+const HISTORY_S: f64 = 900.0;
+/// A station's own past is mixed with so many seconds at the network's mean rate, which matters where data begin.
+const PRIOR_S: f64 = 120.0;
+/// A network's mean rate is never higher than this for long, in picks a second at each station.
+const BUSIEST_RATE: f64 = 0.05;
+/// No station is taken to be quieter than this many picks in its past.
+const LEAST_PICKS: f64 = 0.5;
+/// Picks come in bursts: each is followed by about so many more, half of them within so many seconds.
+const BURST: (f64, f64) = (0.8, 3.0);
+/// Unrelated picks begin at about this SNR, and grow rarer with this power of it.
+const NOISE_SNR: (f64, f64) = (3.0, 2.5);
+/// That law counts as much as so many of the station's own picks.
+const NOISE_SNR_WEIGHT: f64 = 3.0;
+/// Strong noise happens, so no SNR is taken as rarer than this.
+const RAREST_SNR: f64 = 3e-4;
 /// The picker's name for a phase is trusted from this confidence on.
 const TRUSTED: f64 = 0.8;
 
@@ -20,8 +30,6 @@ pub enum Standing {
     Free,
     /// Found by a second look, where an origin predicted it.
     Sought,
-    /// In the coda of an earlier event.
-    Coda,
     /// At the time of a phase of an earlier event.
     Echo,
     /// An arrival of an earlier event.
@@ -36,6 +44,8 @@ pub struct Reading<'a> {
     /// The wave that the pick is named as.
     pub wave: Wave,
     pub standing: Standing,
+    /// How many unrelated picks like it the station gives in a second, just then.
+    pub background: f64,
 }
 
 impl Reading<'_> {
@@ -56,18 +66,23 @@ pub struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    /// The picks must be in order of time.
-    pub fn new(picks: &'a [Pick], network: &Network<'_>) -> Pool<'a> {
+    /// The picks must be in order of time. Those before `from` serve only as their stations' history.
+    pub fn new(picks: &'a [Pick], network: &Network<'_>, from: Time) -> Pool<'a> {
         let reading = |pick: &'a Pick| {
             let site = network.site_of(pick.stream.station_id())?;
-            Some(Reading { pick, site, wave: pick.phase.wave()?, standing: Standing::Free })
+            Some(Reading { pick, site, wave: pick.phase.wave()?, standing: Standing::Free, background: f64::INFINITY })
         };
-        let readings: Vec<Reading<'a>> = picks.iter().filter_map(reading).collect();
-        let mut by_site = vec![Vec::new(); network.sites.len()];
-        for (index, reading) in readings.iter().enumerate() {
-            by_site[reading.site].push(index);
+        let picks = &picks[picks.partition_point(|pick| pick.time < from.plus_seconds(-HISTORY_S))..];
+        let readings = picks.iter().filter_map(reading).collect();
+        let mut pool = Pool { readings, by_site: vec![Vec::new(); network.sites.len()] };
+        for index in 0..pool.readings.len() {
+            let Reading { pick, site, .. } = pool.readings[index];
+            if pick.time >= from {
+                pool.readings[index].background = pool.background(pick, site, network);
+            }
+            pool.by_site[site].push(index);
         }
-        Pool { readings, by_site }
+        pool
     }
 
     pub fn indices(&self, span: Span) -> Range<usize> {
@@ -81,13 +96,28 @@ impl<'a> Pool<'a> {
         own[first..].iter().map(|&index| &self.readings[index]).take_while(move |reading| reading.pick.time < span.end)
     }
 
-    /// How often the station has lately given a pick as strong as this one that no event explains, in a second.
-    pub fn rate_of(&self, reading: &Reading<'_>, site: &Site<'_>, before: Time) -> f64 {
-        let past = Span::around(before, HISTORY_S, 0.0);
-        let least_snr = LIKE_SNR * reading.pick.snr.unwrap_or(0.0);
-        let is_like = |other: &&Reading<'_>| {
-            other.standing == Standing::Free && other.pick.snr.is_none_or(|snr| snr >= least_snr)
-        };
-        (1 + self.at_site(reading.site, past).filter(is_like).count()) as f64 / (PRIOR_S + site.seconds_working(past))
+    /// The station's rate of picks at a pick's time, lowered if the pick is strong among them and raised if weak.
+    pub fn background(&self, pick: &Pick, site: usize, network: &Network<'_>) -> f64 {
+        let past = Span::around(pick.time, HISTORY_S, 0.0);
+        let (mut count, mut stronger, mut in_burst) = (0.0, 0.0, 0.0);
+        for earlier in self.at_site(site, past) {
+            count += 1.0;
+            stronger += f64::from(earlier.pick.snr >= pick.snr);
+            in_burst += BURST.0 * BURST.1 / (BURST.1 + pick.time.seconds_since(earlier.pick.time)).powi(2);
+        }
+        let watched_s = network.sites[site].seconds_working(past);
+        let stations = network.sites.iter().filter(|site| site.works_at(pick.time)).count().max(1);
+        let mean_rate = self.indices(past).len() as f64 / stations as f64 / watched_s.max(PRIOR_S / 10.0);
+        let rate = (LEAST_PICKS + count + PRIOR_S * mean_rate.min(BUSIEST_RATE)) / (PRIOR_S + watched_s) + in_burst;
+        let Some(snr) = pick.snr else { return rate };
+        let expected = (NOISE_SNR.0 / snr.max(NOISE_SNR.0)).powf(NOISE_SNR.1);
+        let seen = (stronger + NOISE_SNR_WEIGHT * expected) / (count + NOISE_SNR_WEIGHT);
+        // In a swarm the station's strong picks are events too, so its own record counts only by a third.
+        rate / strength((seen * expected * expected).cbrt().max(RAREST_SNR))
     }
+}
+
+/// How much likelier a real onset is than noise to rank among this share of the strongest picks. Its mean is 1.
+fn strength(share: f64) -> f64 {
+    0.25 + 0.75 * 0.3 * share.powf(-0.7)
 }

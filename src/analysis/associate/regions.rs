@@ -2,7 +2,7 @@
 
 use super::Associator;
 use super::pool::Reading;
-use super::search::{Neighbour, Nucleus, Region};
+use super::search::{Neighbour, Nucleus, Region, Yield};
 use crate::earth::geodesy::Position;
 use crate::model::{KM_PER_DEGREE, Wave};
 
@@ -16,19 +16,20 @@ const FEWEST_TO_LOOK: usize = 3;
 const FEWEST_TO_KEEP: usize = 5;
 
 impl Associator<'_> {
-    /// The best place with at least so many picks, around the anchor's station or in an outside zone.
-    pub(super) fn best_nucleus(&self, anchor: &Reading<'_>, later: &[Reading<'_>], at_least: usize) -> Option<Nucleus> {
-        if later.len() < at_least.max(FEWEST_TO_LOOK) {
+    /// The best place that is worth at least so much, around the anchor's station or in an outside zone.
+    pub(super) fn best_nucleus(&self, anchor: &Reading<'_>, later: &[Reading<'_>], worth: f64) -> Option<Nucleus> {
+        if later.len() < FEWEST_TO_LOOK {
             return None;
         }
         let home = self.network.sites[anchor.site].position;
         let working = self.network.working_at(anchor.pick.time);
         let mut separations: Vec<f64> = working.iter().map(|station| station.distance_km(home)).collect();
-        let mut nearest_km = |rank: usize| {
-            let rank = rank.min(separations.len().checked_sub(1)?);
-            Some(*separations.select_nth_unstable_by(rank, f64::total_cmp).1)
-        };
-        let (max_separation_km, spacing_km) = (nearest_km(NEAREST_STATIONS)?, nearest_km(2)?);
+        if separations.len() > NEAREST_STATIONS {
+            separations.select_nth_unstable_by(NEAREST_STATIONS, f64::total_cmp);
+            separations.truncate(NEAREST_STATIONS + 1);
+        }
+        separations.sort_unstable_by(f64::total_cmp);
+        let spacing_km = *separations.get(2)?;
         let rule = self.rules.outside_zones(home, &working);
         let around = Region {
             centre: home,
@@ -37,15 +38,15 @@ impl Associator<'_> {
             max_distance_km: 1.5 * rule.max_distance_km,
             travel_s: self.travel_s(Wave::P, spacing_km / 2.0),
         };
-        let neighbours = self.neighbours(anchor, later, max_separation_km, around.radius_km);
+        let neighbours = self.neighbours(anchor, later, &separations, around.radius_km);
         let can_look = self.look_again.is_some() && self.settings.second_look;
         let fewest =
             if can_look { FEWEST_TO_LOOK } else { (rule.min_picks - 1).max(rule.min_picks.min(FEWEST_TO_KEEP)) };
 
         let mut best: Option<Nucleus> = None;
         for (region, fewest) in [(around, fewest)].into_iter().chain(self.zones(home, around)) {
-            let needed = best.map_or(at_least, |best| best.picks + 1).max(fewest);
-            if neighbours.len() + 1 >= needed {
+            let needed = Yield { picks: fewest, worth: best.map_or(worth, |best| best.worth + 1.0) };
+            if neighbours.len() + 1 >= fewest {
                 best = self.search(anchor, &neighbours, &region, needed).or(best);
             }
         }
@@ -57,10 +58,11 @@ impl Associator<'_> {
         &self,
         anchor: &Reading<'_>,
         later: &'r [Reading<'r>],
-        max_separation_km: f64,
+        separations: &[f64],
         radius_km: f64,
     ) -> Vec<Neighbour<'r>> {
         let home = self.network.sites[anchor.site].position;
+        let max_separation_km = separations.last().copied().unwrap_or_default();
         let slack_s = 2.0 * self.settings.tolerance(Wave::S, self.horizon_s);
         let s_minus_p = self.travel_s(Wave::S, radius_km) - self.travel_s(Wave::P, radius_km);
         let latest_s = |wave, separation_km| {
@@ -71,14 +73,15 @@ impl Associator<'_> {
         let in_time = later.iter().take_while(|reading| reading.pick.time <= until);
         in_time
             .filter(|reading| reading.can_nucleate() && !std::ptr::eq(reading.pick, anchor.pick))
-            .map(|reading| Neighbour {
-                reading,
-                separation_km: self.network.sites[reading.site].position.distance_km(home),
-            })
-            .filter(|Neighbour { reading, separation_km }| {
+            .map(|reading| (reading, self.network.sites[reading.site].position.distance_km(home)))
+            .filter(|(reading, separation_km)| {
                 let wave = if reading.may_be(slowest) { slowest } else { Wave::P };
                 *separation_km <= max_separation_km
                     && reading.pick.time.seconds_since(anchor.pick.time) <= latest_s(wave, *separation_km)
+            })
+            .map(|(reading, separation_km)| {
+                let rank = separations.partition_point(|&nearer_km| nearer_km < separation_km);
+                Neighbour { reading, separation_km, rank }
             })
             .collect()
     }

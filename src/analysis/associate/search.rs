@@ -6,31 +6,30 @@
 use std::f64::consts::SQRT_2;
 
 use super::Associator;
+use super::chance::evidence_at_best;
+use super::curves::{Branch, Curves, LEVELS_KM, Sample};
 use super::pool::Reading;
+use crate::earth::Route;
 use crate::earth::geodesy::{Bearing, Position, Projection};
-use crate::earth::{Route, Timing, TravelTimes};
-use crate::model::{Hypocentre, Phase, Wave};
+use crate::model::{Hypocentre, Wave};
 
-/// The depths that are tried, each with how far above and below it stands for.
-const LEVELS_KM: [(f64, f64); 10] = [
-    (3.0, 3.0),
-    (10.0, 4.0),
-    (20.0, 6.0),
-    (35.0, 10.0),
-    (60.0, 15.0),
-    (100.0, 25.0),
-    (160.0, 35.0),
-    (250.0, 55.0),
-    (380.0, 75.0),
-    (560.0, 110.0),
-];
-/// Below this, a free depth fits one more pick by itself, so it must explain one more.
+/// Below the crust, a free depth fits one more pick by itself, so it must explain more.
 const CRUST_KM: f64 = 40.0;
+const DEPTH_HANDICAP: f64 = 5.0;
+const FEWEST_DEEP: usize = 6;
+/// A place must be worth so much more to replace the best so far.
+const IMPROVEMENT: f64 = 1.5;
+/// Picks that are worth less only slow the search.
+const LEAST_WORTH: f64 = 0.7;
+/// The odds that the first station's nearest neighbour has a pick, and the rank at which they have halved.
+const PICK_ODDS: (f64, f64) = (1.5, 4.0);
 /// From about this distance on, the strongest S is the crustal one, which comes after the first.
 const CRUSTAL_S_FROM_KM: f64 = 100.0;
 const FEWEST_P: usize = 3;
 /// Allows for the jump in slowness where one branch overtakes another, in s/km.
 const CROSSOVER_SLOWNESS: f64 = 0.01;
+/// Within this of its centre, a region is searched on a flat map.
+const FLAT_KM: f64 = 1300.0;
 /// Bounds the time that a hopeless tangle of picks can take.
 const MOST_SQUARES: usize = 6000;
 
@@ -46,27 +45,66 @@ pub struct Region {
     pub travel_s: f64,
 }
 
-/// A rough hypocentre, with the count of picks that it explains.
+/// The picks that a place explains, the anchor among them.
+#[derive(Clone, Copy, Default)]
+pub struct Yield {
+    pub picks: usize,
+    /// The sum of their evidence, each less the odds against a station so far from the first having a pick.
+    pub worth: f64,
+}
+
+impl Yield {
+    fn meets(self, needed: Yield) -> bool {
+        self.picks >= needed.picks && self.worth >= needed.worth
+    }
+}
+
+/// A rough hypocentre.
 #[derive(Clone, Copy)]
 pub struct Nucleus {
     pub hypocentre: Hypocentre,
-    pub picks: usize,
+    pub worth: f64,
 }
 
 /// A pick that may belong with the anchor, and how far its station is from the anchor's.
 pub struct Neighbour<'a> {
     pub reading: &'a Reading<'a>,
     pub separation_km: f64,
+    /// How many working stations are nearer to the anchor's.
+    pub rank: usize,
 }
 
 /// One way to take one pick.
 struct Choice {
     site: usize,
-    route: Route,
-    position: Position,
+    branch: Branch,
+    spot: Spot,
     max_distance_km: f64,
     after_anchor_s: f64,
     tolerance_s: f64,
+    worth: f64,
+}
+
+/// A station, on the globe and on the region's map.
+#[derive(Clone, Copy)]
+struct Spot {
+    position: Position,
+    east_km: f64,
+    north_km: f64,
+}
+
+impl Spot {
+    fn new(position: Position, frame: &Projection) -> Spot {
+        let Bearing { distance_km, east, north } = frame.bearing(position);
+        Spot { position, east_km: east * distance_km, north_km: north * distance_km }
+    }
+
+    fn flat_bearing_from(&self, square: Square) -> Bearing {
+        let (east_km, north_km) = (self.east_km - square.east_km, self.north_km - square.north_km);
+        let distance_km = (east_km * east_km + north_km * north_km).sqrt();
+        let per_km = 1.0 / distance_km.max(1e-6);
+        Bearing { distance_km, east: east_km * per_km, north: north_km * per_km }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -80,54 +118,59 @@ struct Square {
 struct Prospect {
     square: Square,
     choices: Vec<u32>,
-    picks: usize,
+    most: Yield,
     /// Splitting it would tell little more.
     is_fine: bool,
     anchor_travel_s: f64,
 }
 
 struct Search<'a> {
-    travel_times: &'a TravelTimes,
+    curves: &'a Curves<'a>,
     frame: Projection,
     radius_km: f64,
-    anchor: Position,
+    anchor: Spot,
     choices: Vec<Choice>,
-    level_km: (f64, f64),
-    needed: usize,
+    level: usize,
+    anchor_worth: f64,
+    needed: Yield,
     best: Option<(Prospect, f64)>,
     squares: usize,
 }
 
 impl Associator<'_> {
-    /// The best place in a region that explains at least `needed` picks, the anchor among them.
+    /// The best place in a region that yields at least `needed`.
     pub(super) fn search(
         &self,
         anchor: &Reading<'_>,
         others: &[Neighbour<'_>],
         region: &Region,
-        needed: usize,
+        needed: Yield,
     ) -> Option<Nucleus> {
         let site = &self.network.sites[anchor.site];
+        let frame = Projection::at(region.centre);
         let mut search = Search {
-            travel_times: self.locator.travel_times,
-            frame: Projection::at(region.centre),
+            curves: &self.curves,
+            frame,
             radius_km: region.radius_km,
-            anchor: site.position,
-            choices: self.choices(anchor, others, region),
-            level_km: LEVELS_KM[0],
+            anchor: Spot::new(site.position, &frame),
+            choices: self.choices(anchor, others, region, &frame),
+            level: 0,
+            anchor_worth: evidence_at_best(anchor, Wave::P, self.settings.tolerance(Wave::P, region.travel_s), false),
             needed,
             best: None,
             squares: 0,
         };
         let all: Vec<u32> = (0..search.choices.len() as u32).collect();
         let most = search.count(&all);
-        for (depth_km, half_km) in LEVELS_KM {
-            let handicap = usize::from(depth_km > CRUST_KM);
-            search.needed = search.best.as_ref().map_or(needed + 3 * handicap, |(best, _)| best.picks + 1 + handicap);
-            if most < search.needed || depth_km - half_km > region.max_depth_km {
+        for (level, (depth_km, half_km)) in LEVELS_KM.into_iter().enumerate() {
+            if depth_km > CRUST_KM {
+                let worth = search.best.as_ref().map_or(needed.worth, |(best, _)| best.most.worth) + DEPTH_HANDICAP;
+                search.needed = Yield { picks: needed.picks.max(FEWEST_DEEP), worth };
+            }
+            if !most.meets(search.needed) || depth_km - half_km > region.max_depth_km {
                 break;
             }
-            search.level_km = (depth_km.min(region.max_depth_km), half_km);
+            search.level = level;
             let whole = Square { east_km: 0.0, north_km: 0.0, half_km: region.radius_km };
             search.split(whole, &all);
         }
@@ -135,9 +178,9 @@ impl Associator<'_> {
         let hypocentre = Hypocentre {
             time: anchor.pick.time.plus_seconds(-best.anchor_travel_s - site.delay_s(Wave::P)),
             point: search.frame.to_point(best.square.east_km, best.square.north_km),
-            depth_km,
+            depth_km: depth_km.min(region.max_depth_km),
         };
-        Some(Nucleus { hypocentre, picks: best.picks })
+        Some(Nucleus { hypocentre, worth: best.most.worth })
     }
 
     /// From a source at the surface.
@@ -151,12 +194,18 @@ impl Associator<'_> {
     }
 
     /// The ways to take the other picks that some source in the region would allow, by station and wave.
-    fn choices(&self, anchor: &Reading<'_>, others: &[Neighbour<'_>], region: &Region) -> Vec<Choice> {
+    fn choices(
+        &self,
+        anchor: &Reading<'_>,
+        others: &[Neighbour<'_>],
+        region: &Region,
+        frame: &Projection,
+    ) -> Vec<Choice> {
         let home = &self.network.sites[anchor.site];
         let longest_s_minus_p = self.s_minus_p(region.centre.distance_km(home.position) + region.radius_km);
         let anchor_tolerance_s = 0.5 * self.settings.tolerance(Wave::P, region.travel_s);
         let mut choices = Vec::new();
-        for &Neighbour { reading: other, separation_km } in others {
+        for &Neighbour { reading: other, separation_km, rank } in others {
             let site = &self.network.sites[other.site];
             for wave in self.waves().filter(|&wave| other.may_be(wave)) {
                 let after_anchor_s =
@@ -168,18 +217,29 @@ impl Associator<'_> {
                 if after_anchor_s.abs() > latest_s + tolerance_s || (other.site, wave) == (anchor.site, Wave::P) {
                     continue;
                 }
-                let crustal = Route::of(Phase::SG).filter(|_| wave == Wave::S && separation_km > CRUSTAL_S_FROM_KM);
-                choices.extend([Route::first(wave)].into_iter().chain(crustal).map(|route| Choice {
-                    site: other.site,
-                    route,
-                    position: site.position,
-                    max_distance_km: region.max_distance_km.min(site.max_distance_km),
-                    after_anchor_s,
-                    tolerance_s,
-                }));
+                let branches: &[Branch] = match wave {
+                    Wave::P => &[Branch::FirstP],
+                    Wave::S if separation_km > CRUSTAL_S_FROM_KM => &[Branch::FirstS, Branch::CrustalS],
+                    Wave::S => &[Branch::FirstS],
+                };
+                let ln_odds = (PICK_ODDS.0 / (1.0 + rank as f64 / PICK_ODDS.1)).ln();
+                for &branch in branches {
+                    let worth = evidence_at_best(other, wave, tolerance_s, branch == Branch::CrustalS) + ln_odds;
+                    if worth >= LEAST_WORTH || self.settings.max_false_per_day == 0.0 {
+                        choices.push(Choice {
+                            site: other.site,
+                            branch,
+                            spot: Spot::new(site.position, frame),
+                            max_distance_km: region.max_distance_km.min(site.max_distance_km),
+                            after_anchor_s,
+                            tolerance_s,
+                            worth: worth.max(LEAST_WORTH),
+                        });
+                    }
+                }
             }
         }
-        choices.sort_by_key(|choice| (choice.site, choice.route.wave()));
+        choices.sort_by_key(|choice| (choice.site, choice.branch.wave()));
         choices
     }
 }
@@ -194,14 +254,14 @@ impl Search<'_> {
         self.squares += quarters.len();
         // Among equals the nearest comes first and stays, since events are mostly picked first close by.
         quarters.sort_by_key(|quarter| {
-            quarter.as_ref().map(|quarter| (std::cmp::Reverse(quarter.picks), (quarter.anchor_travel_s * 1e3) as i64))
+            quarter.as_ref().map(|quarter| ((-quarter.most.worth * 1e3) as i64, (quarter.anchor_travel_s * 1e3) as i64))
         });
         for quarter in quarters.into_iter().flatten() {
-            if quarter.picks < self.needed || self.squares > MOST_SQUARES {
-                break;
+            if !quarter.most.meets(self.needed) || self.squares > MOST_SQUARES {
+                continue;
             } else if quarter.is_fine {
-                self.needed = quarter.picks + 1;
-                self.best = Some((quarter, self.level_km.0));
+                self.needed.worth = quarter.most.worth + IMPROVEMENT;
+                self.best = Some((quarter, LEVELS_KM[self.level].0));
             } else {
                 self.split(quarter.square, &quarter.choices);
             }
@@ -210,57 +270,59 @@ impl Search<'_> {
 
     fn assess(&self, square: Square, choices: &[u32]) -> Option<Prospect> {
         let radius_km = square.half_km * SQRT_2;
-        if square.east_km.hypot(square.north_km) - radius_km > self.radius_km {
+        let from_centre_km = (square.east_km.powi(2) + square.north_km.powi(2)).sqrt();
+        if from_centre_km - radius_km > self.radius_km {
             return None;
         }
-        let source = Projection::at(self.frame.to_position(square.east_km, square.north_km));
-        let to_anchor = self.leg(&source, self.anchor, Route::first(Wave::P), radius_km)?;
+        let on_globe =
+            (from_centre_km > FLAT_KM).then(|| Projection::at(self.frame.to_position(square.east_km, square.north_km)));
+        let leg = |spot: &Spot, branch| {
+            let bearing = on_globe
+                .as_ref()
+                .map_or_else(|| spot.flat_bearing_from(square), |source| source.bearing(spot.position));
+            let sample = self.curves.at(self.level, branch, bearing.distance_km)?;
+            let slant_km = bearing.distance_km.max(LEVELS_KM[self.level].0);
+            Some(Leg { bearing, sample, bending: sample.full_slowness * (0.6 * radius_km / slant_km).min(1.0) })
+        };
+        let to_anchor = leg(&self.anchor, Branch::FirstP)?;
         let mut is_fine = true;
         let mut kept = Vec::with_capacity(choices.len());
         for &index in choices {
             let choice = &self.choices[index as usize];
-            let Some(leg) = self.leg(&source, choice.position, choice.route, radius_km) else { continue };
+            let Some(leg) = leg(&choice.spot, choice.branch) else { continue };
             let level_slack_s = radius_km * leg.steepest_difference(&to_anchor);
-            let depth_slope = leg.timing.depth_slope_s_per_km - to_anchor.timing.depth_slope_s_per_km;
-            let misfit_s = (choice.after_anchor_s - (leg.timing.time_s - to_anchor.timing.time_s)).abs();
-            if misfit_s <= choice.tolerance_s + level_slack_s + 0.5 * self.level_km.1 * depth_slope.abs()
+            let depth_slope = leg.sample.depth_slope - to_anchor.sample.depth_slope;
+            let misfit_s = (choice.after_anchor_s - (leg.sample.time_s - to_anchor.sample.time_s)).abs();
+            if misfit_s <= choice.tolerance_s + level_slack_s + 0.5 * LEVELS_KM[self.level].1 * depth_slope.abs()
                 && leg.bearing.distance_km - radius_km <= choice.max_distance_km
             {
                 is_fine &= level_slack_s <= 0.5 * choice.tolerance_s;
                 kept.push(index);
             }
         }
-        let picks = self.count(&kept);
-        Some(Prospect { square, choices: kept, picks, is_fine, anchor_travel_s: to_anchor.timing.time_s })
-    }
-
-    fn leg(&self, source: &Projection, station: Position, route: Route, radius_km: f64) -> Option<Leg> {
-        let (bearing, depth_km) = (source.bearing(station), self.level_km.0);
-        let timing = self.travel_times.timing(route, depth_km, bearing.distance_km, 0.0)?;
-        let full_slowness = (timing.slowness_s_per_km.powi(2) + timing.depth_slope_s_per_km.powi(2)).sqrt();
-        let slant_km = (bearing.distance_km.powi(2) + depth_km.powi(2)).sqrt();
-        Some(Leg { bearing, timing, full_slowness, bending: full_slowness * (0.6 * radius_km / slant_km).min(1.0) })
+        let most = self.count(&kept);
+        Some(Prospect { square, choices: kept, most, is_fine, anchor_travel_s: to_anchor.sample.time_s })
     }
 
     /// The anchor and one pick for each station and wave; none without enough P picks.
-    fn count(&self, choices: &[u32]) -> usize {
+    fn count(&self, choices: &[u32]) -> Yield {
         let slot = |index: &u32| {
             let choice = &self.choices[*index as usize];
-            (choice.site, choice.route.wave())
+            (choice.site, choice.branch.wave())
         };
-        let mut counts = [1, 0];
+        let (mut counts, mut worth) = ([1, 0], self.anchor_worth);
         for same in choices.chunk_by(|a, b| slot(a) == slot(b)) {
             counts[slot(&same[0]).1 as usize] += 1;
+            worth += same.iter().map(|&index| self.choices[index as usize].worth).fold(0.0, f64::max);
         }
-        if counts[Wave::P as usize] < FEWEST_P { 0 } else { counts.iter().sum() }
+        if counts[Wave::P as usize] < FEWEST_P { Yield::default() } else { Yield { picks: counts.iter().sum(), worth } }
     }
 }
 
 /// The path from the middle of a square to a station.
 struct Leg {
     bearing: Bearing,
-    timing: Timing,
-    full_slowness: f64,
+    sample: Sample,
     /// How much the time's gradient changes within the square.
     bending: f64,
 }
@@ -270,10 +332,10 @@ impl Leg {
     ///
     /// Far outside the network both rays leave the same way, so large squares suffice there.
     fn steepest_difference(&self, other: &Leg) -> f64 {
-        let (own, others) = (self.timing.slowness_s_per_km, other.timing.slowness_s_per_km);
+        let (own, others) = (self.sample.slowness, other.sample.slowness);
         let east = own * self.bearing.east - others * other.bearing.east;
         let north = own * self.bearing.north - others * other.bearing.north;
         let steepest = (east * east + north * north).sqrt() + self.bending + other.bending + CROSSOVER_SLOWNESS;
-        steepest.min(self.full_slowness + other.full_slowness)
+        steepest.min(self.sample.full_slowness + other.sample.full_slowness)
     }
 }

@@ -19,12 +19,18 @@ pub struct Sighting {
     pick: Pick,
     site: usize,
     wave: Wave,
-    standing: Standing,
+    background: f64,
 }
 
 impl Sighting {
     pub fn reading(&self) -> Reading<'_> {
-        Reading { pick: &self.pick, site: self.site, wave: self.wave, standing: self.standing }
+        Reading {
+            pick: &self.pick,
+            site: self.site,
+            wave: self.wave,
+            standing: Standing::Sought,
+            background: self.background,
+        }
     }
 }
 
@@ -46,11 +52,12 @@ impl Associator<'_> {
                 let windows = self.windows(candidate, index, wave);
                 let mut open = windows.into_iter().filter(|window| window.end <= until && site.works_at(window.start));
                 let Some(pick) = open.find_map(|window| look_again(site.id, wave, window)) else { continue };
-                let wakes = earlier.iter().filter_map(|finding| finding.wake.as_ref());
-                let is_echo = wakes.map(|wake| self.standing_in(wake, site, pick.time)).any(|is| is == Standing::Echo);
+                let mut wakes = earlier.iter().filter_map(|finding| finding.wake.as_ref());
+                let is_echo = wakes.any(|wake| wake.covers(site, pick.time, self));
                 let mut same_onset = pool.at_site(index, Span::around(pick.time, SAME_ONSET_S, SAME_ONSET_S));
                 if !is_echo && !same_onset.any(|known| known.standing == Standing::Taken || candidate.has(known.pick)) {
-                    sightings.push(Sighting { pick, site: index, wave, standing: Standing::Sought });
+                    let background = pool.background(&pick, index, &self.network);
+                    sightings.push(Sighting { pick, site: index, wave, background });
                 }
             }
         }

@@ -9,7 +9,7 @@ use crate::model::Derivable::{Auto, Given};
 use crate::model::{Derivable, Point, Profile, Wave};
 
 /// S onsets are read less sharply than P onsets, since they come in the P coda.
-const S_TOLERANCE_RATIO: f64 = 1.3;
+const S_TOLERANCE_RATIO: f64 = 1.5;
 /// Latitudes and longitudes of twelve places along the range, from Colombia to southern Chile.
 const ANDES: [(f64, f64); 12] = [
     (6.0, -75.0),
@@ -127,7 +127,7 @@ impl AssociatorSettings {
             "zones",
             "Source regions outside the network, as rows of name, latitude, longitude, radius_deg, max_distance_deg, min_picks and keep.",
         ),
-        ("tolerance_s", "The largest residual of a used P pick beside the source; S gets 1.3 times as much."),
+        ("tolerance_s", "The largest residual of a used P pick beside the source; S gets 1.5 times as much."),
         ("tolerance_percent", "The tolerance grows by this share of the travel time."),
         ("max_tolerance_s", "The tolerance grows no further than this."),
         ("attach_s", "A pick this near its predicted time stays with the origin, unused. auto is twice the tolerance."),
@@ -200,9 +200,9 @@ impl AssociatorSettings {
             grid_file: String::new(),
             station_file: String::new(),
             zones: Vec::new(),
-            tolerance_s: 0.3,
-            tolerance_percent: 4.0,
-            max_tolerance_s: 2.5,
+            tolerance_s: 0.4,
+            tolerance_percent: 5.0,
+            max_tolerance_s: 3.0,
             attach_s: Auto,
             use_s: true,
             second_look: true,
@@ -211,7 +211,7 @@ impl AssociatorSettings {
             good_rms_s: 0.4,
             max_rms_s: Auto,
             max_gap_deg: 360.0,
-            max_false_per_day: 0.01,
+            max_false_per_day: 0.1,
             reject_distant: true,
             min_score: 0.65,
             min_score_per_degree: 0.0,

@@ -1,7 +1,5 @@
 //! Going through the picks in order of time, trying each as the first P of an event.
 
-use std::borrow::Cow;
-
 use super::candidate::{Candidate, ROUGH};
 use super::pool::{Pool, Reading};
 use super::second_look::Sighting;
@@ -10,80 +8,93 @@ use super::{Associator, Finding};
 use crate::earth::geodesy::Position;
 use crate::model::{Pick, Span, Status, Wave};
 
-/// Rework and a second look can make a candidate about so many times rarer.
-const ROOM_TO_IMPROVE: f64 = 1e5;
-const LOOK_ROOM: f64 = 1e4;
-/// So many better events may take their picks from under one seed.
-const MOST_RIVALS: usize = 2;
+/// A nucleus that is worth less cannot come to pass the chance test.
+const LEAST_WORTH: f64 = 9.0;
+/// Rework and a second look, and a second look alone, can make a candidate about so many times rarer.
+const ROOM_TO_REWORK: f64 = 5e6;
+const ROOM_TO_LOOK: f64 = 2e4;
+/// So many better events may be taken out before a seed gets its turn.
+const MOST_RIVALS: usize = 3;
+
+/// What trying a seed gave.
+struct Turn {
+    finding: Finding,
+    /// It is a better event than the seed's own, so the seed is to be tried again without it.
+    was_rival: bool,
+}
 
 impl Associator<'_> {
     /// Adds what the picks within `seeds` start to `findings`, which holds what the picks before them started.
     ///
     /// The picks must be in order of time. What one of them starts depends on none later than the horizon.
     pub fn sweep(&self, picks: &[Pick], seeds: Span, findings: &mut Vec<Finding>) {
-        let mut pool = Pool::new(picks, &self.network);
+        let mut pool = Pool::new(picks, &self.network, seeds.start.plus_seconds(-self.horizon_s));
         for finding in findings.iter() {
             self.mark(finding, &mut pool);
         }
         for index in pool.indices(seeds) {
-            let seed = pool.readings[index];
-            if seed.can_nucleate()
-                && seed.may_be(Wave::P)
-                && let Some(finding) = self.start_from(&seed, &pool, findings)
-            {
-                self.mark(&finding, &mut pool);
-                findings.push(finding);
+            for _ in 0..=MOST_RIVALS {
+                let seed = pool.readings[index];
+                let can_start = seed.can_nucleate() && seed.may_be(Wave::P);
+                let Some(turn) = can_start.then(|| self.start_from(&seed, &pool, findings)).flatten() else { break };
+                self.mark(&turn.finding, &mut pool);
+                findings.push(turn.finding);
+                if !turn.was_rival {
+                    break;
+                }
             }
         }
     }
 
-    fn start_from(&self, seed: &Reading<'_>, pool: &Pool<'_>, earlier: &[Finding]) -> Option<Finding> {
-        let view = Span::around(seed.pick.time, self.horizon_s, self.horizon_s);
-        let mut readings = Cow::Borrowed(&pool.readings[pool.indices(view)]);
-        for _ in 0..=MOST_RIVALS {
-            let own = self.nucleate(seed, seed, &readings, pool, 0)?;
-            let best = self.rival(&own, seed, &readings, pool).unwrap_or(own);
-            if best.members.first()?.reading.pick.time <= seed.pick.time {
-                return self.conclude(best, seed, &readings, pool, earlier);
-            }
-            // A later pick will start that event. What it leaves may still make one with this seed.
-            readings.to_mut().retain(|reading| !best.has(reading.pick));
-        }
-        None
-    }
-
-    /// A better event among a candidate's later picks: noise just before an event can make a false one of them.
-    fn rival<'p>(
-        &self,
-        own: &Candidate<'p>,
-        seed: &Reading<'_>,
-        readings: &[Reading<'p>],
-        pool: &Pool<'_>,
-    ) -> Option<Candidate<'p>> {
-        let mut later = own.of_wave(Wave::P).map(|member| &member.reading);
-        let anchor = later.find(|reading| reading.pick.time > seed.pick.time && reading.can_nucleate())?;
-        let rival = self.nucleate(anchor, seed, readings, pool, own.members.len() + 1)?;
-        (self.ln_false_per_day(&rival, pool) < self.ln_false_per_day(own, pool)).then_some(rival)
-    }
-
-    /// The reworked candidate with the most picks, from the seed on, that takes the anchor as a P.
-    fn nucleate<'p>(
-        &self,
-        anchor: &Reading<'_>,
-        seed: &Reading<'_>,
-        readings: &[Reading<'p>],
-        pool: &Pool<'_>,
-        at_least: usize,
-    ) -> Option<Candidate<'p>> {
+    fn start_from(&self, seed: &Reading<'_>, pool: &Pool<'_>, earlier: &[Finding]) -> Option<Turn> {
+        let readings = &pool.readings[pool.indices(Span::around(seed.pick.time, self.horizon_s, self.horizon_s))];
         let later = &readings[readings.partition_point(|reading| reading.pick.time < seed.pick.time)..];
-        let nucleus = self.best_nucleus(anchor, later, at_least)?;
+        let least_worth = if self.settings.max_false_per_day > 0.0 { LEAST_WORTH } else { 0.0 };
+        let nucleus = self.best_nucleus(seed, later, least_worth)?;
         let rough = self.gather(nucleus.hypocentre, readings, ROUGH, seed.pick.time);
-        self.rework(self.is_promising(&rough, pool, ROOM_TO_IMPROVE).then_some(rough)?, readings)
+        let own = self.rework(self.is_promising(&rough, ROOM_TO_REWORK).then_some(rough)?, readings)?;
+        if !self.is_promising(&own, ROOM_TO_LOOK) {
+            return None;
+        }
+        let rivals = self.rival_anchors(&own, later).into_iter().filter_map(|anchor| {
+            let nucleus = self.best_nucleus(anchor, later, nucleus.worth)?;
+            let rival = self.rework(self.gather(nucleus.hypocentre, readings, ROUGH, seed.pick.time), readings)?;
+            Some((self.ln_false_per_day(&rival), rival))
+        });
+        let better = rivals.filter(|rival| rival.0 < self.ln_false_per_day(&own)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let conclude = |candidate| self.conclude(candidate, seed, readings, pool, earlier);
+        if let Some(finding) = better.and_then(|(_, rival)| conclude(rival)).filter(|finding| finding.wake.is_some()) {
+            return Some(Turn { finding, was_rival: true });
+        }
+        Some(Turn { finding: conclude(own)?, was_rival: false })
     }
 
-    fn is_promising(&self, candidate: &Candidate<'_>, pool: &Pool<'_>, room: f64) -> bool {
+    /// Picks that may start a better event, which must come first: noise just before an event can make a false one
+    /// of its picks, and a small event must not hide a large one in its wake.
+    ///
+    /// They are the candidate's next P, its clearest pick, and the clearest P that it leaves unexplained.
+    fn rival_anchors<'r, 'p>(&self, own: &Candidate<'p>, later: &'r [Reading<'p>]) -> Vec<&'r Reading<'p>> {
+        let (source, reach_km) = (Position::new(own.hypocentre.point), own.wake_reach_km());
+        let end = own.hypocentre.time.plus_seconds(self.travel_s(Wave::S, own.farthest_km()) + self.horizon_s / 10.0);
+        let open = || {
+            let in_time = later.iter().skip(1).take_while(|reading| reading.pick.time <= end);
+            in_time.filter(|reading| reading.can_nucleate() && reading.may_be(Wave::P))
+        };
+        let clearest = |is_member: bool| {
+            let near =
+                open().filter(|reading| source.distance_km(self.network.sites[reading.site].position) <= reach_km);
+            near.filter(|reading| own.has(reading.pick) == is_member)
+                .min_by(|a, b| a.background.total_cmp(&b.background))
+        };
+        let next = open().find(|reading| own.has(reading.pick));
+        let mut anchors: Vec<&Reading<'p>> = [next, clearest(true), clearest(false)].into_iter().flatten().collect();
+        anchors.dedup_by_key(|anchor| &anchor.pick.id);
+        anchors
+    }
+
+    fn is_promising(&self, candidate: &Candidate<'_>, room: f64) -> bool {
         let limit = self.settings.max_false_per_day;
-        candidate.members.len() >= 3 && (limit == 0.0 || self.ln_false_per_day(candidate, pool) <= (room * limit).ln())
+        candidate.members.len() >= 3 && (limit == 0.0 || self.ln_false_per_day(candidate) <= (room * limit).ln())
     }
 
     fn conclude(
@@ -94,9 +105,6 @@ impl Associator<'_> {
         pool: &Pool<'_>,
         earlier: &[Finding],
     ) -> Option<Finding> {
-        if !self.is_promising(&candidate, pool, LOOK_ROOM) {
-            return None;
-        }
         let sightings = self.second_look(&candidate, pool, earlier, seed.pick.time.plus_seconds(self.horizon_s));
         let readings: Vec<Reading<'_>> =
             readings.iter().copied().chain(sightings.iter().map(Sighting::reading)).collect();

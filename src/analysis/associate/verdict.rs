@@ -13,8 +13,6 @@ const FEWEST_STATIONS: usize = 3;
 const NEARLY_RARE_ENOUGH: f64 = 30.0;
 /// Picks that coincide more rarely than this in a day are an event, even if the rules refuse its origin.
 const SURELY_REAL_PER_DAY: f64 = 1e-7;
-/// S waves are picked up to about so many times as far as the farthest arrival.
-const WAKE_REACH: f64 = 2.5;
 
 /// A test that a candidate failed.
 struct Failure {
@@ -35,7 +33,7 @@ impl Associator<'_> {
         if candidate.sites().len() < FEWEST_STATIONS || 2 * fresh <= candidate.members.len() {
             return None;
         }
-        let false_per_day = self.ln_false_per_day(candidate, pool).exp();
+        let false_per_day = self.ln_false_per_day(candidate).exp();
         let mut failures = self.failures_of_picks(candidate, false_per_day);
         let is_surely_real = false_per_day < SURELY_REAL_PER_DAY;
         if !is_surely_real && !failures.iter().all(|failure| failure.is_narrow) {
@@ -47,7 +45,8 @@ impl Associator<'_> {
         let picks: Vec<Pick> = all().map(|member| member.reading.pick.clone()).collect();
         origin.score = score(&origin, &picks, candidate.rule, self.near_stations(candidate, pool), self.settings);
         failures.extend(self.failures_of_origin(&origin));
-        let zone = self.rules.zone_at(Position::new(origin.hypocentre.point)).filter(|zone| !zone.keep);
+        let epicentre = Position::new(origin.hypocentre.point);
+        let zone = self.rules.zone_at(epicentre).filter(|zone| !zone.keep);
         let is_real = failures.is_empty() || is_surely_real;
         let status = match zone {
             _ if !is_real && (zone.is_some() || !failures.iter().all(|failure| failure.is_narrow)) => return None,
@@ -55,8 +54,8 @@ impl Associator<'_> {
             None if failures.is_empty() => Status::Active,
             None => Status::Refused(failures.into_iter().map(|failure| failure.reason).collect::<Vec<_>>().join("; ")),
         };
-        let reach_km = WAKE_REACH * candidate.farthest_km();
-        let wake = is_real.then_some(Wake::Local { hypocentre: origin.hypocentre, reach_km });
+        let reach_km = candidate.wake_reach_km();
+        let wake = is_real.then_some(Wake::Local { hypocentre: origin.hypocentre, epicentre, reach_km });
         let first_triggered = candidate.members.iter().find(|member| member.reading.standing != Standing::Sought)?;
         Some(Finding { seed, first_pick: first_triggered.reading.pick.id.clone(), origin, picks, status, wake })
     }
@@ -101,9 +100,9 @@ impl Associator<'_> {
     fn attached<'p>(&self, candidate: &Candidate<'_>, readings: &[Reading<'p>]) -> Vec<Member<'p>> {
         let source = Position::new(candidate.hypocentre.point);
         let mut fitting = Vec::new();
-        for reading in readings.iter().filter(|reading| matches!(reading.standing, Standing::Free | Standing::Coda)) {
+        for reading in readings.iter().filter(|reading| reading.standing == Standing::Free) {
             let distance_km = source.distance_km(self.network.sites[reading.site].position);
-            if distance_km <= WAKE_REACH * candidate.farthest_km() {
+            if distance_km <= candidate.wake_reach_km() {
                 let limit = |wave, travel_s| self.settings.attachment(wave, travel_s);
                 let waves = [Wave::P, Wave::S].into_iter().filter(|&wave| reading.may_be(wave));
                 fitting.extend(

@@ -1,4 +1,4 @@
-//! The later phases and the coda of an event, which must not start others.
+//! The phases of an event that it did not take as arrivals, which must not start others.
 
 use super::candidate::phases_of;
 use super::distant::Front;
@@ -13,14 +13,14 @@ use crate::model::{Hypocentre, Span, Time, Wave};
 pub const LONGEST_WAKE_S: f64 = 1800.0;
 /// The slow end of the crust's train of S waves.
 const SLOWEST_S_KM_S: f64 = 3.2;
-const SHORTEST_CODA_S: f64 = 15.0;
+/// Slow layers near the surface delay S by no more than this.
+const SEDIMENTS_S: f64 = 10.0;
 /// The onsets of a distant P are emergent, and its depth phases follow for this long.
 const DISTANT_ONSET_S: (f64, f64) = (3.0, 15.0);
-const DISTANT_CODA_S: f64 = 180.0;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Wake {
-    Local { hypocentre: Hypocentre, reach_km: f64 },
+    Local { hypocentre: Hypocentre, epicentre: Position, reach_km: f64 },
     Distant(Front),
 }
 
@@ -30,55 +30,47 @@ impl Associator<'_> {
         let Some(wake) = &finding.wake else { return };
         let indices = pool.indices(Span::around(finding.seed, 300.0, LONGEST_WAKE_S));
         for reading in pool.readings[indices].iter_mut().filter(|reading| reading.standing != Standing::Taken) {
-            let is_own = finding.picks.iter().any(|pick| pick.time == reading.pick.time && pick.id == reading.pick.id);
-            let site = &self.network.sites[reading.site];
-            let standing = if is_own { Standing::Taken } else { self.standing_in(wake, site, reading.pick.time) };
-            reading.standing = reading.standing.max(standing);
+            if finding.picks.iter().any(|pick| pick.time == reading.pick.time && pick.id == reading.pick.id) {
+                reading.standing = Standing::Taken;
+            } else if wake.covers(&self.network.sites[reading.site], reading.pick.time, self) {
+                reading.standing = Standing::Echo;
+            }
         }
     }
 
-    /// What a wake makes of a pick at this station and time.
-    pub(super) fn standing_in(&self, wake: &Wake, site: &Site<'_>, time: Time) -> Standing {
-        match wake {
-            Wake::Local { hypocentre, reach_km } => {
-                let distance_km = Position::new(hypocentre.point).distance_km(site.position);
-                let travel_s = time.seconds_since(hypocentre.time);
-                let is_near = distance_km <= *reach_km && travel_s > 0.0;
-                is_near
-                    .then(|| self.standing_after(hypocentre, distance_km, travel_s))
-                    .flatten()
-                    .unwrap_or(Standing::Free)
+    /// Whether a time after the origin is that of its P, or within its train of S waves.
+    fn is_phase(&self, depth_km: f64, distance_km: f64, travel_s: f64) -> bool {
+        let margin = |wave| self.settings.attachment(wave, travel_s);
+        if travel_s <= 0.0 || travel_s - margin(Wave::S) > distance_km.hypot(depth_km) / SLOWEST_S_KM_S + SEDIMENTS_S {
+            return false;
+        }
+        let time_of =
+            |phase| Some(self.locator.travel_times.timing(Route::of(phase)?, depth_km, distance_km, 0.0)?.time_s);
+        let is_p = phases_of(Wave::P)
+            .into_iter()
+            .filter_map(time_of)
+            .any(|time_s| (travel_s - time_s).abs() <= margin(Wave::P));
+        let [first_s, crustal_s] = phases_of(Wave::S).map(time_of);
+        is_p || first_s.is_some_and(|first_s| {
+            let last_s = crustal_s.map_or(first_s, |time_s| time_s.max(distance_km / SLOWEST_S_KM_S));
+            (first_s - margin(Wave::S)..=last_s + margin(Wave::S)).contains(&travel_s)
+        })
+    }
+}
+
+impl Wake {
+    /// Whether a pick at this station and time may be one of the event's phases.
+    pub fn covers(&self, site: &Site<'_>, time: Time, associator: &Associator<'_>) -> bool {
+        match self {
+            Wake::Local { hypocentre, epicentre, reach_km } => {
+                let distance_km = epicentre.distance_km(site.position);
+                distance_km <= *reach_km
+                    && associator.is_phase(hypocentre.depth_km, distance_km, time.seconds_since(hypocentre.time))
             }
             Wake::Distant(front) => {
                 let (arrival, curvature_s) = front.arrival(site.position);
-                match time.seconds_since(arrival) {
-                    late_s if late_s < -DISTANT_ONSET_S.0 - curvature_s => Standing::Free,
-                    late_s if late_s < DISTANT_ONSET_S.1 + curvature_s => Standing::Echo,
-                    late_s if late_s < DISTANT_CODA_S => Standing::Coda,
-                    _ => Standing::Free,
-                }
+                Span::around(arrival, DISTANT_ONSET_S.0 + curvature_s, DISTANT_ONSET_S.1 + curvature_s).contains(time)
             }
         }
-    }
-
-    fn standing_after(&self, hypocentre: &Hypocentre, distance_km: f64, travel_s: f64) -> Option<Standing> {
-        let time_of = |phase| {
-            let timing = self.locator.travel_times.timing(Route::of(phase)?, hypocentre.depth_km, distance_km, 0.0);
-            timing.map(|timing| timing.time_s)
-        };
-        let [first_s, crustal_s] = phases_of(Wave::S).map(time_of);
-        let first_s = first_s?;
-        let last_s = crustal_s.map_or(first_s, |time_s| time_s.max(distance_km / SLOWEST_S_KM_S));
-        if travel_s > last_s + (0.5 * last_s).max(SHORTEST_CODA_S) {
-            return None;
-        }
-        let [first_p, crustal_p] = phases_of(Wave::P).map(time_of);
-        let margin = |wave| self.settings.attachment(wave, travel_s);
-        let is_p =
-            [first_p, crustal_p].into_iter().flatten().any(|time_s| (travel_s - time_s).abs() <= margin(Wave::P));
-        if is_p || (first_s - margin(Wave::S)..=last_s + margin(Wave::S)).contains(&travel_s) {
-            return Some(Standing::Echo);
-        }
-        (travel_s > first_p?).then_some(Standing::Coda)
     }
 }

@@ -1,1 +1,102 @@
-//! The live path against the archive path.
+//! The live path against the archive path, on simulated data.
+
+use super::*;
+use crate::analysis::simulate::{Scenario, Simulation};
+use crate::catalog::Selection;
+use crate::feed::Waveforms;
+use crate::model::{Event, Id, Origin, Profile};
+use crate::pipeline::picking::LivePicker;
+use crate::pipeline::{Progress, scan};
+use crate::settings::Settings;
+
+const PACKET_S: f64 = 20.0;
+
+/// Twelve minutes around the end of a period, with an event on either side of it and one across it.
+fn workspace(folder: &tempfile::TempDir, catalog: &str) -> (Workspace, Span) {
+    let event = |at_s, latitude| format!("[[event]]\nat_s={at_s}\nlatitude={latitude}\nlongitude=-45\nmagnitude=2.6\n");
+    let events = [event(150, -19.2), event(352, -19.6), event(520, -19.9)].concat();
+    let text = format!("start=2024-03-05T13:39:00Z\nduration_s=720\n[network]\nstations=8\nradius_km=90\n{events}");
+    let simulation = Simulation::new(Scenario::parse(&text).unwrap()).unwrap();
+    let waveforms = Waveforms::from_traces(simulation.traces_where(simulation.span(), |_| true));
+    let settings = Settings { model: "bra23".to_owned(), ..Settings::for_profile(Profile::Auto) };
+    (Workspace::in_memory(settings, simulation.inventory(), waveforms, &folder.path().join(catalog)), simulation.span())
+}
+
+fn outcome(workspace: &Workspace) -> Vec<(Id, Origin, Option<f64>)> {
+    let events = Catalog::open(&workspace.catalog_path).unwrap().events(&Selection::default()).unwrap();
+    let essence =
+        |event: &Event| (event.id.clone(), event.origin().unwrap().clone(), event.magnitude().map(|it| it.value));
+    events.iter().map(essence).collect()
+}
+
+/// Feeds the data in packets, those of the first station `late_s` behind the others.
+fn replay(workspace: &Workspace, span: Span, late_s: f64) {
+    let mut catalog = Catalog::open(&workspace.catalog_path).unwrap();
+    let mut engine = Engine::new(workspace, span.start);
+    let mut picker = LivePicker::new(workspace, engine.picks_from());
+    let streams = workspace.waveforms.streams(span);
+    let mut clock = span.start;
+    while clock < span.end.plus_seconds(late_s) {
+        for stream in &streams {
+            let start = clock.plus_seconds(if stream.station == streams[0].station { -late_s } else { 0.0 });
+            let packet = Span::around(start, 0.0, PACKET_S).intersection(span);
+            let traces = packet.into_iter().flat_map(|packet| workspace.waveforms.read(stream, packet).value);
+            traces.for_each(|trace| picker.push(&trace));
+        }
+        clock = clock.plus_seconds(PACKET_S);
+        engine.add(picker.take());
+        engine.update(&mut catalog).unwrap();
+    }
+    engine.add(picker.finish());
+    engine.settle(&mut catalog, span.start).unwrap();
+}
+
+#[test]
+fn a_live_feed_ends_as_a_scan_does_with_a_late_station_and_after_a_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    let (archived, span) = workspace(&folder, "scan.db");
+    scan::scan(&archived, &scan::ScanOptions::default(), &Progress::default()).unwrap();
+    let expected = outcome(&archived);
+    assert_eq!(expected.len(), 3);
+
+    let live = Workspace { catalog_path: folder.path().join("live.db"), ..archived };
+    replay(&live, Span::around(span.start, 0.0, 380.0), 180.0);
+    replay(&live, span, 180.0);
+    assert_eq!(outcome(&live), expected);
+}
+
+#[test]
+fn settling_frees_what_no_open_period_needs() {
+    let folder = tempfile::tempdir().unwrap();
+    let (workspace, span) = workspace(&folder, "live.db");
+    let mut catalog = Catalog::open(&workspace.catalog_path).unwrap();
+    let mut engine = Engine::new(&workspace, span.start);
+    engine.add(crate::pipeline::picking::pick_span(&workspace, span, &Progress::default()));
+    assert_eq!(engine.settle(&mut catalog, span.end).unwrap().value.added, 3);
+    assert_eq!(engine.resume_from(), "2024-03-05T12:45Z".parse().unwrap());
+
+    engine.settle(&mut catalog, "2024-03-05T16:00Z".parse().unwrap()).unwrap();
+    assert_eq!(engine.resume_from(), "2024-03-05T15:45Z".parse().unwrap());
+    assert!(engine.picks.is_empty() && engine.periods.is_empty() && engine.working.is_empty());
+}
+
+#[test]
+fn an_event_that_other_settings_do_not_find_is_withdrawn() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut workspace, _) = workspace(&folder, "scan.db");
+    scan::scan(&workspace, &scan::ScanOptions::default(), &Progress::default()).unwrap();
+    std::sync::Arc::make_mut(&mut workspace.settings).site.default.enabled = false;
+    scan::scan(&workspace, &scan::ScanOptions::default(), &Progress::default()).unwrap();
+    assert!(outcome(&workspace).is_empty());
+}
+
+#[test]
+fn a_foreign_origin_gets_the_score_of_the_same_arrivals() {
+    let folder = tempfile::tempdir().unwrap();
+    let (workspace, _) = workspace(&folder, "scan.db");
+    scan::scan(&workspace, &scan::ScanOptions::default(), &Progress::default()).unwrap();
+    let mut event = Catalog::open(&workspace.catalog_path).unwrap().events(&Selection::default()).unwrap().remove(0);
+    let own = event.origins[0].score.take().unwrap();
+    score_foreign(&mut event, &workspace);
+    assert!((event.score().unwrap().value - own.value).abs() < 0.01);
+}

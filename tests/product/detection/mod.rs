@@ -1,0 +1,5 @@
+//! `scan`, `associate` and `network grid`.
+
+mod recordings;
+mod rules;
+mod scanning;
