@@ -1,1 +1,60 @@
-fn main() {}
+//! `abalo pick` against ObsPy on the same simulated Steim2 day files.
+
+mod measure;
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::Path;
+use std::process::Command;
+
+use abalo::internals::analysis::simulate::{Scenario, Simulation};
+use abalo::internals::format::miniseed;
+use rayon::prelude::*;
+
+const STATIONS: usize = 12;
+const REPEATS: usize = 3;
+
+fn main() {
+    let folder = tempfile::tempdir().expect("a scratch folder can be made");
+    let millions = write_day_files(folder.path()) as f64 / 1e6;
+    println!("{STATIONS} simulated verticals, one day at 100 Hz: {millions:.0} million samples");
+
+    let python = std::env::var("ABALO_TEST_PYTHON").expect("ABALO_TEST_PYTHON names a Python with ObsPy");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/pick_obspy.py");
+    let peer = measure::run(Command::new(python).arg(script).arg(folder.path()));
+    let figures: Vec<f64> = peer.output.split_whitespace().map(|word| word.parse().expect("a number")).collect();
+    let (peer_wall_s, peer_cpu_s) = (figures[0], figures[1]);
+    println!("ObsPy:  {:.0} million samples per CPU second, {peer_wall_s:.2} s wall", millions / peer_cpu_s);
+
+    for (profile, targets) in [("brazil", "4 per CPU second, 7 in wall time"), ("auto", "2 per CPU second")] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_abalo"));
+        command
+            .arg("pick")
+            .arg(folder.path())
+            .args(["--profile", profile, "--threads", "2"])
+            .current_dir(folder.path());
+        let runs = (0..REPEATS).map(|_| measure::run(&mut command));
+        let run = runs.min_by(|a, b| a.wall_s.total_cmp(&b.wall_s)).expect("there are runs");
+        println!("{profile}: {:.0} million samples per CPU second; {run}", millions / run.cpu_s);
+        let (by_cpu, by_wall) = (peer_cpu_s / run.cpu_s, peer_wall_s / run.wall_s);
+        println!(
+            "  {by_cpu:.1} times ObsPy per CPU second, {by_wall:.1} in wall time on two cores (targets: {targets})"
+        );
+    }
+}
+
+/// Returns the number of samples.
+fn write_day_files(folder: &Path) -> usize {
+    let start = "2024-03-05".parse().expect("the date is valid");
+    let mut scenario = Scenario { start, duration_s: 86_400.0, rate_hz: 100.0, ..Scenario::default() };
+    scenario.network.stations = STATIONS;
+    let simulation = Simulation::new(scenario.with_random_events(20)).expect("the scenario is valid");
+    let verticals = simulation.streams().into_par_iter().filter(|stream| stream.component() == Some('Z'));
+    let write = |stream| {
+        let file = File::create(folder.join(format!("{stream}.mseed"))).expect("the file can be made");
+        let (mut file, traces) = (BufWriter::new(file), simulation.traces(stream, simulation.span()));
+        traces.iter().for_each(|trace| miniseed::write(trace, &mut file).expect("the trace can be written"));
+        traces.iter().map(|trace| trace.samples.len()).sum::<usize>()
+    };
+    verticals.map(write).sum()
+}

@@ -149,3 +149,43 @@ impl<V: Vector<LANES>> Running<V> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::filter::FilterChain;
+    use crate::signal::synthetic::noise;
+
+    const BANDS_HZ: [(f64, f64); BANDS] = [(1.0, 3.0), (3.0, 8.0), (8.0, 20.0), (20.0, 40.0)];
+
+    fn measure(channels: &[Vec<f64>]) -> Vec<Vec<Energies>> {
+        let mut running = vec![(Bank::new(BANDS_HZ, 10, 100.0), Vec::new()); channels.len()];
+        let jobs = running.iter_mut().zip(channels).map(|((bank, output), input)| BankJob { bank, input, output });
+        measure_together(jobs.collect());
+        running.into_iter().map(|(_, frames)| frames).collect()
+    }
+
+    #[test]
+    fn a_frame_holds_the_mean_square_of_the_band_passed_samples_whatever_their_offset() {
+        let samples = [vec![0.0], noise(1, 604)].concat();
+        let frames = &measure(&[samples.iter().map(|sample| sample + 1e6).collect()])[0];
+        assert_eq!(frames.len(), 60);
+        for (band, (low_hz, high_hz)) in BANDS_HZ.into_iter().enumerate() {
+            let mut filtered = samples.clone();
+            FilterChain::band_pass(2, low_hz, high_hz).build(100.0).apply(&mut filtered);
+            for (frame, samples) in frames.iter().zip(filtered.chunks(10)) {
+                assert!((frame[band] - samples.iter().map(|x| x * x / 10.0).sum::<f64>()).abs() < 1e-8);
+            }
+        }
+    }
+
+    #[test]
+    fn a_channel_gives_the_same_bits_among_any_others_on_any_kind_of_vector() {
+        let channels: Vec<Vec<f64>> = (0..11).map(|index| noise(index, 500 + 13 * index as usize)).collect();
+        let alone: Vec<Vec<Energies>> = channels.chunks(1).flat_map(measure).collect();
+        for bits in [128, 256, 512] {
+            lanes::WIDEST_BITS.set(bits);
+            assert!(measure(&channels) == alone, "{bits} bits");
+        }
+    }
+}

@@ -111,7 +111,7 @@ impl Passage {
 
 fn s_energy(bands: &Bands, arrival: &Arrival) -> f64 {
     let frame = arrival.index / bands.frame;
-    bands.mean(bands.plane_of_s(), frame..frame + CODA_FRAMES).iter().sum()
+    bands.mean(bands.plane_of_s(), frame..(frame + CODA_FRAMES).min(arrival.horizon / bands.frame)).iter().sum()
 }
 
 pub(super) fn odds_of_s(arrival: &Arrival, passage: Option<&Passage>, bands: &Bands) -> f64 {

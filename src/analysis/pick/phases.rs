@@ -115,7 +115,9 @@ impl PhaseReader {
             let trigger = if has_own_trigger {
                 self.rise.next(&self.bands, frames.clone())
             } else {
-                self.triggers.pop_front_if(|frame| *frame < frames.end).map(|frame| (frame, Pace::Sharp))
+                self.triggers
+                    .pop_front_if(|frame| *frame < frames.end)
+                    .map(|frame| (frame.max(frames.start), Pace::Sharp))
             };
             self.cursor = trigger.map_or(frames.end - 1, |(frame, _)| frame);
             self.follow_coda(record, settings);

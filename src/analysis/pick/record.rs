@@ -10,6 +10,9 @@ use crate::signal::filter::{Filter, samples_in};
 const RATES_HZ: std::ops::RangeInclusive<f64> = 0.99..=20_000.0;
 /// No recorder writes more. The bound keeps squares finite.
 const LARGEST_SAMPLE: f64 = 1e30;
+/// A horizontal that starts within this time of the vertical stands still at its first value until then; a later one
+/// at zero, so that the vertical need not wait for it.
+const LATE_START_S: f64 = 10.0;
 
 pub(super) fn is_number(sample: f64) -> bool {
     sample.abs() <= LARGEST_SAMPLE
@@ -131,6 +134,7 @@ impl Record {
         let (end, end_time) = (self.components[0].end(), self.end_time());
         while let Some(piece) = pieces.front().filter(|piece| piece.start < end_time) {
             if self.has_rate_of(piece) {
+                self.start_horizontal(component, Some(piece), complete_until);
                 self.append(component, piece);
             }
             // The rest of a piece that outlasts the vertical may belong to the next run.
@@ -139,15 +143,25 @@ impl Record {
             }
             pieces.pop_front();
         }
+        self.start_horizontal(component, pieces.front(), complete_until);
         let known_missing = if pieces.is_empty() { (self.position_of(complete_until) - 1.0) as usize } else { end };
-        self.hold_until(component, known_missing.min(end));
+        let tail = &mut self.components[component];
+        if let Some(&last) = tail.kept.last() {
+            tail.kept.resize(tail.kept.len() + known_missing.min(end).saturating_sub(tail.end()), last);
+        }
     }
 
-    /// Has a horizontal stand still up to an index.
-    fn hold_until(&mut self, component: usize, index: usize) {
-        let tail = &mut self.components[component];
-        let (missing, last) = (index.saturating_sub(tail.end()), tail.kept.last().copied().unwrap_or(0.0));
-        tail.kept.resize(tail.kept.len() + missing, last);
+    /// Gives a horizontal that starts later than the vertical its first sample, once it is known how late it is.
+    fn start_horizontal(&mut self, component: usize, next: Option<&Trace>, complete_until: Time) {
+        let deadline = self.start.plus_seconds(LATE_START_S);
+        let first = match next {
+            Some(piece) if piece.start < deadline => Some(piece.samples[0]),
+            Some(_) => Some(0.0),
+            None => (complete_until >= deadline).then_some(0.0),
+        };
+        if self.components[component].end() == 0 {
+            self.components[component].kept.extend(first);
+        }
     }
 
     pub fn forget_before(&mut self, index: usize) {

@@ -12,7 +12,7 @@ use crate::model::{Inventory, Pick, Span, StreamId, Time, Trace, Wave};
 use crate::signal::bank::{self, BANDS, Energies};
 
 // Lengths are in frames.
-const BEFORE: usize = 30;
+const BEFORE: usize = 40;
 const LEAST_BEFORE: usize = 4;
 /// A sharp onset shows best in a short window, and an emergent one in a long window.
 const AFTERS: [usize; 2] = [4, 12];
@@ -42,11 +42,16 @@ pub fn look_again(
     let index_of = |time: Time| (record.position_of(time).ceil() as usize).min(record.end());
     let allowed = index_of(window.start)..index_of(window.end);
     let frames = (allowed.start / bands.frame).max(2 * LEAST_BEFORE)..allowed.end / bands.frame + 1;
-    let trials = frames.flat_map(|frame| AFTERS.map(|after| (frame, after)));
+    // What precedes an S must not reach back beyond its P, which may be just before the window.
+    let earliest = if wave == Wave::S { frames.start - LEAST_BEFORE } else { LEAST_BEFORE };
+    let start_of_past = |frame: usize| frame.saturating_sub(BEFORE).max(earliest);
+    let trials = frames.clone().flat_map(|frame| AFTERS.map(|after| (frame, after)));
     let (evidence, rises, frame, after) = trials
         .filter(|(frame, after)| frame + after <= bands.end())
         .map(|(frame, after)| {
-            let before = bands.mean(plane, frame.saturating_sub(BEFORE).max(LEAST_BEFORE)..frame);
+            let long = bands.mean(plane, frame.saturating_sub(BEFORE).max(LEAST_BEFORE)..frame);
+            let near = bands.mean(plane, start_of_past(frame)..frame);
+            let before = std::array::from_fn(|band| long[band].max(near[band]));
             let rises = rises(before, bands.mean(plane, frame..frame + after));
             (evidence(&bands, plane, rises, after), rises, frame, after)
         })
@@ -54,7 +59,7 @@ pub fn look_again(
     if evidence < LEAST_EVIDENCE {
         return None;
     }
-    let samples = frame.saturating_sub(BEFORE) * bands.frame..(frame + after) * bands.frame;
+    let samples = start_of_past(frame) * bands.frame..(frame + after) * bands.frame;
     let search = Search { plane, bands: signal_bands(rises), window: samples, earliest: 0, horizon: record.end() };
     let arrival = Arrival::find(&record, &bands, &search).filter(|arrival| allowed.contains(&arrival.index))?;
     let is_faulty = settings.reject_glitches && is_glitch(&record, arrival.component, arrival.index, record.end());

@@ -1,11 +1,14 @@
 //! Picking data that is already there, on all cores.
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use super::session::Session;
 use super::{PickBatch, block_at, history_start, streams_by_station};
 use crate::analysis::pick::{self, SensorPicker, picked_streams};
-use crate::model::{NANOS_PER_SECOND, Span, StreamId};
+use crate::model::{Derivable, NANOS_PER_SECOND, Problem, Span, StreamId, Trace};
 use crate::pipeline::Progress;
 use crate::signal::LANES;
 use crate::workspace::Workspace;
@@ -120,18 +123,32 @@ fn pick_group(workspace: &Workspace, sessions: Vec<Session>, progress: &Progress
 }
 
 fn read_slice(workspace: &Workspace, session: &mut Session, slice: Span, progress: &Progress) {
+    // The warm-up and the tail are read for the neighbouring blocks too, which report their problems.
+    let is_own = (session.wanted.start.floor(SLICE_NANOS)..session.wanted.end).contains(&slice.start);
     for stream in session.picker.streams().to_vec() {
         let read = workspace.waveforms.read(&stream, slice);
-        // The warm-up and the tail are read by the neighbouring blocks too, which report them.
-        if !read.problems.is_empty()
-            && slice.start >= session.wanted.start.floor(SLICE_NANOS)
-            && slice.start < session.wanted.end
-        {
+        if is_own && !read.problems.is_empty() {
             progress.report(read.problems);
         }
         for trace in &read.value {
+            warn_of_lowered_corner(workspace, trace, progress);
             session.push(trace);
         }
     }
     session.picker.complete_until(slice.end);
+}
+
+/// Once in a process for each corner and rate, though every hour of every such channel meets it.
+fn warn_of_lowered_corner(workspace: &Workspace, trace: &Trace, progress: &Progress) {
+    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let Derivable::Given(filter) = &workspace.settings.picker.get(trace.stream.station_id()).filter else { return };
+    let Some((corner_hz, lowered_hz)) = filter.lowered_corner(trace.rate_hz) else { return };
+    let rate_hz = trace.rate_hz as f32;
+    let cause = format!(
+        "the corner at {corner_hz} Hz is not below Nyquist on channels of {rate_hz} Hz; it is lowered to {} Hz there",
+        lowered_hz as f32
+    );
+    if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(cause.clone()) {
+        progress.report([Problem::new("picker.filter", cause)]);
+    }
 }

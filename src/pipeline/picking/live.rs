@@ -36,6 +36,7 @@ struct Station {
     opening: Vec<Trace>,
     /// No earlier pick will follow.
     final_until: Time,
+    last_pick: Time,
     has_news: bool,
 }
 
@@ -87,7 +88,17 @@ fn work(mut stations: Vec<&mut Station>) -> PickBatch {
 impl Station {
     fn new(id: StationId, opened: Time, from: Time) -> Station {
         let (ends, chosen, sessions, opening) = Default::default();
-        Station { id, ends, chosen, sessions, opened, opening, final_until: from, has_news: false }
+        Station {
+            id,
+            ends,
+            chosen,
+            sessions,
+            opened,
+            opening,
+            final_until: from,
+            last_pick: Time::MIN,
+            has_news: false,
+        }
     }
 
     /// The end of the latest data of its sensor.
@@ -134,8 +145,9 @@ impl Station {
         if !self.chosen.contains(&trace.stream) {
             return;
         }
+        let unpicked = self.final_until.max(self.last_pick.plus_nanos(1));
         let last_concerned = trace.span().end.plus_nanos(WARM_UP_NANOS);
-        let mut start = self.sessions.last().map_or(self.final_until, |session| session.wanted.end);
+        let mut start = self.sessions.last().map_or(unpicked, |session| session.wanted.end);
         start = start.max(block_at(trace.start.plus_seconds(-LONGEST_WAIT_S)).start);
         while start < Time::MAX && block_at(start).start < last_concerned {
             let wanted = Span::new(start, block_at(start).end);
@@ -150,7 +162,7 @@ impl Station {
 
     fn collect(&mut self, batch: &mut PickBatch) {
         self.has_news = false;
-        let mut reached = self.final_until;
+        let (mut reached, earlier_picks) = (self.final_until, batch.picks.len());
         let mut are_all_done = true;
         self.sessions.retain_mut(|session| {
             session.collect(batch);
@@ -160,6 +172,7 @@ impl Station {
             are_all_done &= session.is_done();
             !are_all_done
         });
+        self.last_pick = batch.picks[earlier_picks..].iter().map(|pick| pick.time).fold(self.last_pick, Time::max);
         if reached > self.final_until {
             self.final_until = reached;
             batch.final_until.push((self.id, reached));

@@ -8,6 +8,7 @@ mod live;
 mod session;
 #[cfg(test)]
 mod tests;
+pub mod tuning;
 
 use std::collections::BTreeMap;
 

@@ -7,11 +7,11 @@ use crate::workspace::Workspace;
 
 pub(super) struct Session {
     station: StationId,
-    /// The part of the block whose picks have yet to be given.
+    /// The part of the block whose picks are given.
     pub wanted: Span,
     pub picker: SensorPicker,
     /// Earlier samples are not the block's.
-    pub data_start: Time,
+    data_start: Time,
 }
 
 impl Session {

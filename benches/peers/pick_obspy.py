@@ -1,0 +1,33 @@
+"""What a user would write with ObsPy: read, band-pass, recursive STA/LTA, trigger.
+
+Prints the wall and CPU seconds of that work, without Python's start and the imports, and the number of triggers.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import obspy
+from obspy.signal.trigger import recursive_sta_lta, trigger_onset
+
+
+def count_triggers(path: Path) -> int:
+    count = 0
+    for trace in obspy.read(path, format="MSEED"):
+        trace.filter("bandpass", freqmin=4.5, freqmax=10, corners=4)
+        rate = trace.stats.sampling_rate
+        ratio = recursive_sta_lta(trace.data, int(0.2 * rate), int(45 * rate))
+        count += len(trigger_onset(ratio, 9, 0.5))
+    return count
+
+
+def main() -> None:
+    paths = sorted(Path(sys.argv[1]).iterdir())
+    count_triggers(paths[0])  # Loads the plug-ins.
+    wall, cpu = time.perf_counter(), time.process_time()
+    triggers = sum(count_triggers(path) for path in paths)
+    print(time.perf_counter() - wall, time.process_time() - cpu, triggers)
+
+
+if __name__ == "__main__":
+    main()
