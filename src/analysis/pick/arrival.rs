@@ -84,7 +84,7 @@ impl Arrival {
         Some(Arrival {
             index: first + timing.index,
             horizon: search.horizon,
-            uncertainty_s: timing.deviation / record.rate_hz,
+            uncertainty_s: timing.uncertainty_s(record.rate_hz),
             component,
             snr: onset::signal_to_noise(noise, signal),
             size: size_of(component),

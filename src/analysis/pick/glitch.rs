@@ -10,9 +10,12 @@ const FEWEST_SAMPLES: usize = 10;
 /// A spike or a step changes the trace within this many samples.
 const GLITCH_WIDTH: usize = 5;
 /// Ground motion lasts: it leaves more than this share of its energy outside its strongest few samples.
-const LEAST_TAIL_SHARE: f64 = 0.08;
+const LEAST_TAIL_SHARE: f64 = 0.06;
 /// A glitch stands at least this far, in energy, above the steps of the noise.
 const LEAST_CONTRAST: f64 = 8.0;
+/// The energy of second over first differences is 2 for a step and 3 for a spike. A short pulse of ground motion has
+/// come through the recorder's anti-alias filter, and is smoother.
+const LEAST_ROUGHNESS: f64 = 1.7;
 /// Recorders and converters fill gaps with a constant.
 const FILLED_GAP_S: f64 = 0.5;
 const FILLED_GAP_SAMPLES: usize = 20;
@@ -54,5 +57,10 @@ fn is_abrupt(record: &Record, component: usize, near: std::ops::Range<usize>, ho
     let tail = &tail[..tail.len().min(surroundings / 2)];
     // The noise of the tail makes its energy uncertain by about this much.
     let scatter = 2.0 * noise * (2.0 * tail.len() as f64).sqrt();
-    core > LEAST_CONTRAST * noise * GLITCH_WIDTH as f64 && energy(tail) < LEAST_TAIL_SHARE * core + scatter
+    let around = &signal[place.saturating_sub(1)..signal.len().min(place + GLITCH_WIDTH + 1)];
+    let bends: Vec<f64> = around.windows(2).map(|x| x[1] - x[0]).collect();
+    let roughness = mean_square(&bends) * bends.len() as f64 / (mean_square(around) * around.len() as f64);
+    roughness >= LEAST_ROUGHNESS
+        && core > LEAST_CONTRAST * noise * GLITCH_WIDTH as f64
+        && energy(tail) < LEAST_TAIL_SHARE * core + scatter
 }

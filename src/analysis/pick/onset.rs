@@ -8,6 +8,8 @@ const AIC_TOLERANCE: f64 = 3.0;
 /// A first swing counts from this many standard deviations of the noise on, and is clear at the second figure.
 const SWING_START: f64 = 2.5;
 const CLEAR_SWING: f64 = 5.0;
+/// Even the sharpest onsets differ from an analyst's by about this.
+const LEAST_UNCERTAINTY_S: f64 = 0.015;
 const LARGEST_SNR: f64 = 1e6;
 
 /// An onset in a run, before it becomes a pick.
@@ -29,7 +31,7 @@ pub(super) struct Reading {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timing {
     pub index: usize,
-    pub deviation: f64,
+    deviation: f64,
 }
 
 impl Timing {
@@ -41,6 +43,10 @@ impl Timing {
         let is_rival = |value: &f64| *value <= curve[index] + tolerance;
         let spread = curve.iter().rposition(is_rival)? - curve.iter().position(is_rival)?;
         Some(Timing { index, deviation: (0.5 * spread as f64).hypot((0.25 / width).max(1.0)) })
+    }
+
+    pub fn uncertainty_s(&self, rate_hz: f64) -> f64 {
+        (self.deviation / rate_hz).hypot(LEAST_UNCERTAINTY_S)
     }
 }
 

@@ -99,7 +99,7 @@ impl Refiner {
             wave: Wave::P,
             confidence: 0.5,
             snr: onset::signal_to_noise(noise, signal),
-            uncertainty_s: timing.deviation / record.rate_hz,
+            uncertainty_s: timing.uncertainty_s(record.rate_hz),
             first_motion: None,
         };
         if settings.onset == OnsetMethod::Aic && reading.snr < settings.min_snr {

@@ -89,7 +89,7 @@ impl PickerSettings {
         let auto = PickerSettings::automatic();
         match profile {
             Profile::Auto => auto,
-            Profile::Local => PickerSettings { lowest_hz: Given(3.0), ..auto },
+            Profile::Local => PickerSettings { lowest_hz: Given(3.0), mute_after_picks: 20, ..auto },
             Profile::Brazil => PickerSettings {
                 filter: chain("RMHP(10)>>BW(4,4.5,10)>>STALTA(0.2,45)"),
                 trigger_on: Given(3.0),

@@ -12,7 +12,9 @@ pub(super) const LONGEST_AFTER: usize = 20;
 const SHORTEST_BEFORE: usize = 20;
 pub(super) const LONGEST_BEFORE: usize = 60;
 /// The factor by which the energy must grow.
-const LEAST_RISE: f64 = 2.8;
+const LEAST_RISE: f64 = 2.0;
+/// A mean over few cycles scatters, so its rise is divided by one plus this over their number.
+const SCATTER_OF_RISE: f64 = 2.0;
 /// How much a rise of the vertical speaks against a rise of the horizontals being S.
 const VERTICAL_PENALTY: f64 = 0.2;
 /// The P is still growing in its first frames, so a rise within about this many counts for less.
@@ -58,11 +60,14 @@ impl ShearSearch {
         let before = (elapsed / 2).clamp(SHORTEST_BEFORE, LONGEST_BEFORE).min(elapsed);
         let rises_of = |plane| rises(bands.mean(plane, frame - before..frame), bands.mean(plane, frame..frame + after));
         let rises = rises_of(bands.plane_of_s());
-        if largest(rises) < LEAST_RISE {
+        let seconds = (before.min(after) * bands.components(bands.plane_of_s()).len()) as f64 * bands.frame_s();
+        let sure_rises =
+            std::array::from_fn(|band| rises[band] / (1.0 + SCATTER_OF_RISE / (bands.width_hz(band) * seconds)));
+        if largest(sure_rises) < LEAST_RISE {
             return None;
         }
         let growth_frames = if bands.has_horizontals() { P_GROWTH_FRAMES } else { VERTICAL_GROWTH_FRAMES };
-        let growth = broad_rise(rises) * (1.0 - (-(elapsed as f64) / growth_frames).exp());
+        let growth = broad_rise(sure_rises) * (1.0 - (-(elapsed as f64) / growth_frames).exp());
         let penalty = if bands.has_horizontals() { broad_rise(rises_of(Plane::Vertical)).max(0.0) } else { 0.0 };
         let score = growth - VERTICAL_PENALTY * penalty;
         (growth >= LEAST_RISE.ln()).then_some(Candidate { frame, before, after, rises, score })

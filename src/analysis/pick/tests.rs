@@ -98,7 +98,7 @@ fn the_scale_of_the_samples_makes_no_difference() {
 #[test]
 fn a_weak_onset_is_less_certain_and_has_no_polarity() {
     let pick = |size: f64| Recording::new(20.0, 100.0).with_wave(12.0, 7.0, [size, 0.0, 0.0]).picks(&auto()).remove(0);
-    let (weak, strong) = (pick(4.0), pick(200.0));
+    let (weak, strong) = (pick(2.8), pick(200.0));
     assert!(weak.uncertainty_s > strong.uncertainty_s && weak.snr < strong.snr);
     assert_eq!([weak.polarity, strong.polarity], [None, Some(Polarity::Up)]);
 }
@@ -215,7 +215,7 @@ fn a_dead_channel_is_not_working() {
 
 #[test]
 fn a_second_look_finds_what_was_too_weak_to_trigger_and_seldom_anything_in_noise() {
-    let recording = Recording::new(100.0, 100.0).with_wave(90.0, 14.0, [2.2, 0.0, 0.0]);
+    let recording = Recording::new(100.0, 100.0).with_wave(90.0, 14.0, [1.6, 0.0, 0.0]);
     assert_picks(&recording.picks(&auto()), &[], 0.0);
     let look = |centre_s: f64| {
         let window = Span::around(at(centre_s), 1.0, 1.0);
