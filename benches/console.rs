@@ -25,7 +25,11 @@ const EVENTS: usize = 100_000;
 fn main() {
     let folder = tempfile::tempdir().expect("a scratch folder");
     let (choices, origin) = prepare(folder.path());
-    let workspace = || Workspace::open(&choices, &Choices::default(), &folder.path().join("abalo.db"), Span::ALL).expect("it opens").value;
+    let workspace = || {
+        Workspace::open(&choices, &Choices::default(), &folder.path().join("abalo.db"), Span::ALL)
+            .expect("it opens")
+            .value
+    };
 
     let mut driver = Driver::new(workspace(), SIZE.0, SIZE.1);
     driver.keys("down");
@@ -36,9 +40,17 @@ fn main() {
     println!("opening an event from SDS: {:.0} ms (target 200)", open_s * 1e3);
     if let Ok(python) = std::env::var("ABALO_TEST_PYTHON") {
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/open_event.py");
-        let peer = measure::run(Command::new(python).arg(script).arg(folder.path().join("archive")).args([&origin.time.to_string(), "45", "125"]));
+        let peer = measure::run(Command::new(python).arg(script).arg(folder.path().join("archive")).args([
+            &origin.time.to_string(),
+            "45",
+            "125",
+        ]));
         let peer_s: f64 = peer.output.trim().parse().expect("seconds");
-        println!("  ObsPy reading and filtering the same: {:.0} ms, {:.1} times as long ({peer})", peer_s * 1e3, peer_s / open_s);
+        println!(
+            "  ObsPy reading and filtering the same: {:.0} ms, {:.1} times as long ({peer})",
+            peer_s * 1e3,
+            peer_s / open_s
+        );
     }
     key_to_frame(&mut driver);
     drop(driver);
@@ -55,7 +67,8 @@ fn prepare(folder: &Path) -> (Choices, Hypocentre) {
     let simulation = Simulation::new(scenario).expect("the scenario is valid");
     demo::write_with_truth(&simulation, &folder.join("archive"), &Progress::default()).expect("the archive is written");
     let choices = Choices { sources: vec![Source::Path(folder.join("archive"))], ..Choices::default() };
-    let workspace = Workspace::open(&choices, &Choices::default(), &folder.join("abalo.db"), Span::ALL).expect("it opens").value;
+    let workspace =
+        Workspace::open(&choices, &Choices::default(), &folder.join("abalo.db"), Span::ALL).expect("it opens").value;
 
     let picks = simulation.picks(&simulation.events()[0]);
     let observations: Vec<Observation<'_>> = picks.iter().map(Observation::of).collect();
@@ -63,11 +76,13 @@ fn prepare(folder: &Path) -> (Choices, Hypocentre) {
     let hypocentre = origin.hypocentre;
     let earlier = (1..EVENTS).map(|index| {
         let point = Point::new(-22.0 + (index % 97) as f64 / 20.0, -47.0 + (index % 89) as f64 / 20.0);
-        let hypocentre = Hypocentre { time: hypocentre.time.plus_seconds(-3600.0 * index as f64), point, depth_km: 5.0 };
+        let hypocentre =
+            Hypocentre { time: hypocentre.time.plus_seconds(-3600.0 * index as f64), point, depth_km: 5.0 };
         (Origin { id: Id::derive("origin", index), hypocentre, ..Origin::default() }, Vec::new())
     });
     let event = |(origin, picks): (Origin, _)| {
-        let mut event = Event { id: Id::derive("event", &origin.id), picks, region: "Minas Gerais".to_owned(), ..Event::default() };
+        let mut event =
+            Event { id: Id::derive("event", &origin.id), picks, region: "Minas Gerais".to_owned(), ..Event::default() };
         event.adopt_origin(origin);
         event
     };
@@ -91,7 +106,10 @@ fn key_to_frame(driver: &mut Driver) {
     }
     milliseconds.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (median, p99, worst) = (milliseconds[500].0, milliseconds[990], milliseconds[999]);
-    println!("key to frame: median {median:.1} ms, 99th percentile {:.1} ms (target 16), worst {:.1} ms for {}", p99.0, worst.0, worst.1);
+    println!(
+        "key to frame: median {median:.1} ms, 99th percentile {:.1} ms (target 16), worst {:.1} ms for {}",
+        p99.0, worst.0, worst.1
+    );
 }
 
 fn in_a_terminal(folder: &Path) {
@@ -112,8 +130,10 @@ fn in_a_terminal(folder: &Path) {
     std::thread::sleep(Duration::from_secs(5));
     terminal.drain(Duration::from_millis(1));
     println!("idle, it writes {} bytes a second (target 100)", terminal.received.len() / 5);
-    let status = std::fs::read_to_string(format!("/proc/{}/status", terminal.child.process_id().unwrap_or(0))).unwrap_or_default();
-    let peak_kb = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+    let status = std::fs::read_to_string(format!("/proc/{}/status", terminal.child.process_id().unwrap_or(0)))
+        .unwrap_or_default();
+    let peak_kb =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
     println!("peak memory: {:.0} MB (target 300)", peak_kb.unwrap_or(f64::NAN) / 1024.0);
     assert!(terminal.send("q").finish());
 }

@@ -29,9 +29,9 @@ mod theme;
 mod treatment;
 mod widgets;
 
-#[cfg(feature = "internals")]
-pub use {actions::Command, keymap::Keymap, search::Search};
 pub use news::Backstage;
 pub use overlay::key_reference;
 pub use settings::{Background, ConsoleSettings, Language, Palette};
 pub use terminal::{require_terminal, run};
+#[cfg(feature = "internals")]
+pub use {actions::Command, keymap::Keymap, search::Search};

@@ -199,7 +199,10 @@ mod tests {
 
     #[test]
     fn the_sixteen_colours_get_their_short_codes() {
-        assert_eq!(with_short_colours("a\x1b[38;5;1;49mb\x1b[38;5;12mc\x1b[38;5;200m"), "a\x1b[31;49mb\x1b[94mc\x1b[38;5;200m");
+        assert_eq!(
+            with_short_colours("a\x1b[38;5;1;49mb\x1b[38;5;12mc\x1b[38;5;200m"),
+            "a\x1b[31;49mb\x1b[94mc\x1b[38;5;200m"
+        );
     }
 
     /// Runs itself again in a pseudo-terminal, where it panics.

@@ -55,7 +55,8 @@ fn a_shift_goes_from_recordings_to_a_reviewed_bulletin() {
     let bulletin = sandbox.read("bulletin.xml");
     assert_eq!((bulletin.matches("<event ").count(), bulletin.matches("<origin ").count()), (1, 2));
     assert_eq!(bulletin.matches("<evaluationMode>manual</evaluationMode>").count(), 3, "two picks and an origin");
-    let (exported, truth) = (rows(&sandbox.run(&["export", "--format", "csv"])), rows(&sandbox.read("archive/events.csv")));
+    let (exported, truth) =
+        (rows(&sandbox.run(&["export", "--format", "csv"])), rows(&sandbox.read("archive/events.csv")));
     assert_eq!((exported.len(), exported[0]["label"].as_str()), (1, "poor"));
     for column in ["latitude", "longitude"] {
         assert!((exported[0][column].parse::<f64>().unwrap() - truth[0][column].parse::<f64>().unwrap()).abs() < 0.03);
@@ -86,7 +87,11 @@ fn a_signal_gives_the_terminal_back_and_keeps_the_draft() {
         signal(&terminal, number);
         assert!(terminal.finish());
         let screen = terminal.parser.screen();
-        assert!(!screen.alternate_screen() && !screen.hide_cursor() && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None);
+        assert!(
+            !screen.alternate_screen()
+                && !screen.hide_cursor()
+                && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+        );
         assert_ne!(terminal.master.get_termios().unwrap().local_flags.bits() & libc::ECHO, 0);
     }
     assert_eq!(count(&sandbox, "SELECT count(*) FROM drafts"), 3);
@@ -108,7 +113,8 @@ fn it_follows_a_resize_and_the_mouse() {
 #[test]
 fn no_color_ascii_and_the_locale_are_obeyed() {
     let sandbox = scanned();
-    let mut terminal = Terminal::start(&sandbox.path(""), &["--ascii"], (80, 24), &[("NO_COLOR", "1"), ("LANG", "pt_BR.UTF-8")]);
+    let mut terminal =
+        Terminal::start(&sandbox.path(""), &["--ascii"], (80, 24), &[("NO_COLOR", "1"), ("LANG", "pt_BR.UTF-8")]);
     terminal.wait_for("1 a revisar").send("\r").wait_for("Secao sismica").wait_for("counts");
     assert!(terminal.received.is_ascii());
     let cells = (0..24).flat_map(|row| (0..80).map(move |column| (row, column)));
@@ -141,7 +147,13 @@ fn the_demo_needs_no_files_and_leaves_none() {
 fn the_live_demo_shows_its_feed_and_finds_events_in_it() {
     let sandbox = Sandbox::new();
     let mut terminal = open(&sandbox, &["demo", "--live", "--speed", "200"]);
-    terminal.wait_for("● live").wait_for("to review").send("W").wait_for("following the feed").wait_for("XX.ST01").send("q");
+    terminal
+        .wait_for("● live")
+        .wait_for("to review")
+        .send("W")
+        .wait_for("following the feed")
+        .wait_for("XX.ST01")
+        .send("q");
     assert!(terminal.finish());
 }
 

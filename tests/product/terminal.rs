@@ -26,7 +26,9 @@ impl Terminal {
         command.args(arguments);
         command.cwd(folder);
         command.env_clear();
-        for (name, value) in [("TERM", "xterm-256color"), ("USER", "tester"), ("LANG", "C.UTF-8")].iter().chain(variables) {
+        for (name, value) in
+            [("TERM", "xterm-256color"), ("USER", "tester"), ("LANG", "C.UTF-8")].iter().chain(variables)
+        {
             command.env(name, value);
         }
         let (sender, output) = mpsc::channel();

@@ -103,8 +103,7 @@ impl Section<'_> {
         let is_narrow = area.width < NARROW;
         let name_width = self.sites.iter().map(|site| name(site, is_narrow).width()).max().unwrap_or(0).min(14);
         let label_width = name_width as u16 + if is_narrow { 8 } else { 16 };
-        let [labels, traces] =
-            Layout::horizontal([Constraint::Length(label_width), Constraint::Fill(1)]).areas(rows);
+        let [labels, traces] = Layout::horizontal([Constraint::Length(label_width), Constraint::Fill(1)]).areas(rows);
         let fitted =
             (usize::from(rows.height) / self.sites.len().max(1)).clamp(if rows.height >= 16 { 2 } else { 1 }, 4) as u16;
         let height = self.row_height.unwrap_or(fitted).min(rows.height.max(1));
@@ -130,9 +129,12 @@ impl Section<'_> {
         let columns = lane.map(|lane| lane.curve.columns(span, dots.width));
         if let Some((lane, columns)) = lane.zip(columns.as_ref()) {
             let (rows, whole) = (0..dots.height, columns.scale());
-            let before_s = Span::new(span.start, context.solution.onset(site, Wave::S).plus_seconds(-0.02 * span.seconds()));
+            let before_s =
+                Span::new(span.start, context.solution.onset(site, Wave::S).plus_seconds(-0.02 * span.seconds()));
             let p_gain = match self.alignment {
-                Alignment::Wave(Wave::P) => (0.8 * whole.reach / columns.within(before_s).scale().reach).clamp(1.0, MOST_P_GAIN),
+                Alignment::Wave(Wave::P) => {
+                    (0.8 * whole.reach / columns.within(before_s).scale().reach).clamp(1.0, MOST_P_GAIN)
+                }
                 _ => 1.0,
             };
             let scale = whole.magnified(self.gain * if p_gain.is_nan() { 1.0 } else { p_gain });
@@ -175,7 +177,15 @@ fn name(site: &Site, is_narrow: bool) -> String {
     if is_narrow { site.id.station.to_string() } else { site.id.to_string() }
 }
 
-fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, is_narrow: bool, is_selected: bool, context: &Context) {
+fn draw_label(
+    buffer: &mut Buffer,
+    area: Rect,
+    site: &Site,
+    name_width: usize,
+    is_narrow: bool,
+    is_selected: bool,
+    context: &Context,
+) {
     let (theme, y) = (&context.theme, i32::from(area.height / 2));
     let is_used = context.solution.arrivals_at(site.id).any(|picked| picked.arrival.used);
     let style = match (is_selected, is_used) {
@@ -197,7 +207,9 @@ fn draw_label(buffer: &mut Buffer, area: Rect, site: &Site, name_width: usize, i
         Order::Azimuth => format!("{:>7.0}°", path.azimuth_deg),
         _ => format!("{:>5} km", kilometres(path.distance_km)),
     };
-    if !is_narrow { put(buffer, area, x, y, &place, theme.faint); }
+    if !is_narrow {
+        put(buffer, area, x, y, &place, theme.faint);
+    }
     if let Some(residual_s) = context.solution.worst_residual_s(site.id) {
         let text = format!("{:>6}", signed(residual_s));
         put(

@@ -69,7 +69,7 @@ pub fn history_start(from: Time) -> Time {
 pub fn look_again(workspace: &Workspace, station: StationId, wave: Wave, window: Span) -> Option<Pick> {
     let settings = workspace.settings.picker.get(station);
     let span = window.padded(LOOK_BEFORE_S, LOOK_AFTER_S);
-    let offered = streams_by_station(workspace, span).remove(&station)?;
+    let offered = workspace.waveforms.streams_of(station, span);
     let streams = archive::chosen_streams(workspace, &offered, span);
     let traces: Vec<Trace> = streams.iter().flat_map(|stream| workspace.waveforms.read(stream, span).value).collect();
     pick::look_again(&streams, &traces, wave, window, settings, &workspace.inventory)

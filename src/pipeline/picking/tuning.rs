@@ -195,7 +195,7 @@ fn examples(workspace: &Workspace, request: &Request<'_>) -> BTreeMap<Group, Vec
     }
     let example = |&(station, time): &(StationId, Time)| {
         let span = Span::around(time, BEFORE_S, AFTER_S);
-        let streams = chosen_streams(workspace, streams_by_station(workspace, span).get(&station)?, span);
+        let streams = chosen_streams(workspace, &workspace.waveforms.streams_of(station, span), span);
         workspace.waveforms.read(streams.first()?, span).value.into_iter().find_map(|trace| Example::new(trace, time))
     };
     let most = (MOST_EXAMPLES * 4 / onsets.len().max(4)).max(4 * LEAST_EXAMPLES);

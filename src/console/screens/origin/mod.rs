@@ -157,10 +157,7 @@ fn arrival_cells(picked: &PickedArrival, context: &Context) -> Vec<Span<'static>
         plain(arrival.distance_km.map_or_else(|| "?".to_owned(), kilometres)),
         plain(optional(arrival.azimuth_deg, 0)),
         plain(pick.time.clock(2)),
-        Span::styled(
-            arrival.residual_s.map_or_else(String::new, signed),
-            residual_style,
-        ),
+        Span::styled(arrival.residual_s.map_or_else(String::new, signed), residual_style),
         plain(format!("{:.2}", arrival.weight)),
         plain(optional(pick.uncertainty_s, 2)),
         plain(optional(pick.snr.map(|snr| snr.min(9999.0)), 0)),

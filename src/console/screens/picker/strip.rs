@@ -194,10 +194,8 @@ impl Strip<'_> {
             Text::raw(format!(" {value:>15}")),
         ]);
         if let Some(picked) = picks::nearest(self.site, cursor, context) {
-            let residual = picked
-                .arrival
-                .residual_s
-                .map_or_else(String::new, |residual| tr!("residual {}", signed(residual)));
+            let residual =
+                picked.arrival.residual_s.map_or_else(String::new, |residual| tr!("residual {}", signed(residual)));
             let facts = [residual.clone(), picks::attributes(&picked.pick)]
                 .into_iter()
                 .filter(|fact| !fact.is_empty())
