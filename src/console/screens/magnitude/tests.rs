@@ -36,7 +36,7 @@ fn assert_shows(driver: &Driver, text: &str) {
 
 #[test]
 fn it_opens_on_the_preferred_magnitude_at_any_size() {
-    let (mut driver, _folder) = opened(Scene::new());
+    let (mut driver, _folder) = opened(Scene::usual());
     driver.keys("M");
     for (width, height) in [(80, 24), (160, 45), (60, 16)] {
         driver.resize(width, height);
@@ -46,7 +46,7 @@ fn it_opens_on_the_preferred_magnitude_at_any_size() {
 
 #[test]
 fn it_looks_as_designed() {
-    let (mut driver, _folder) = opened(Scene::new());
+    let (mut driver, _folder) = opened(Scene::usual());
     driver.keys("M down down space");
     insta::assert_snapshot!("narrow", body(&driver));
     insta::assert_snapshot!("wide", body(driver.resize(160, 45)));
@@ -54,7 +54,7 @@ fn it_looks_as_designed() {
 
 #[test]
 fn a_station_is_switched_off_and_undo_brings_it_back() {
-    let (mut driver, _folder) = opened(Scene::new());
+    let (mut driver, _folder) = opened(Scene::usual());
     driver.keys("M m down space");
     assert_eq!((mlv(&driver).station_count, mlv(&driver).stations[1].left_out), (Some(3), Some(LeftOut::SwitchedOff)));
     assert_shows(&driver, "3 stations");
@@ -65,14 +65,14 @@ fn a_station_is_switched_off_and_undo_brings_it_back() {
 
 #[test]
 fn keys_typed_before_the_records_have_loaded_are_obeyed() {
-    let (mut driver, _folder) = opened(Scene::new());
+    let (mut driver, _folder) = opened(Scene::usual());
     driver.press("M").press("m").press("y").settle();
     assert_eq!(event(&driver).magnitude().unwrap().kind, "MLv");
 }
 
 #[test]
 fn a_window_that_ends_before_s_reads_the_p_wave_until_it_is_measured_again() {
-    let (mut driver, _folder) = opened(Scene::new());
+    let (mut driver, _folder) = opened(Scene::usual());
     let value = |driver: &Driver| mlv(driver).stations[2].value.unwrap();
     let automatic = value(&driver);
     driver.keys("M m down down H H )");
@@ -84,7 +84,7 @@ fn a_window_that_ends_before_s_reads_the_p_wave_until_it_is_measured_again() {
 
 #[test]
 fn a_coda_ends_where_the_analyst_puts_it() {
-    let (mut driver, _folder) = opened(Scene::new());
+    let (mut driver, _folder) = opened(Scene::usual());
     let length_s = |driver: &Driver| {
         event(driver).amplitudes.iter().find(|a| a.kind == "Md" && a.stream == stream(0, "HHZ")).unwrap().value
     };
@@ -95,7 +95,7 @@ fn a_coda_ends_where_the_analyst_puts_it() {
 
 #[test]
 fn a_type_without_a_value_says_why_and_cannot_be_preferred() {
-    let mut scene = Scene::new();
+    let mut scene = Scene::usual();
     scene.stations.iter_mut().for_each(|station| station.channels.clear());
     let (mut driver, _folder) = opened(scene);
     driver.keys("M").command("kind MLv").keys("y");

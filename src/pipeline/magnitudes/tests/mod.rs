@@ -30,7 +30,7 @@ fn edit(event: &mut Event, workspace: &Workspace, stream: StreamId, edit: Edit) 
 
 #[test]
 fn every_station_gives_the_magnitude_that_was_simulated() {
-    let (event, _) = Scene::new().measured();
+    let (event, _) = Scene::usual().measured();
     let magnitude = event.magnitude().unwrap();
     assert_eq!((magnitude.kind.as_str(), magnitude.station_count, magnitude.stations.len()), ("ML", Some(4), 8));
     assert!(
@@ -41,7 +41,7 @@ fn every_station_gives_the_magnitude_that_was_simulated() {
 
 #[test]
 fn measuring_again_changes_nothing() {
-    let (event, workspace) = Scene::new().measured();
+    let (event, workspace) = Scene::usual().measured();
     let mut again = event.clone();
     measure(&mut again, &workspace);
     assert_eq!(again, event);
@@ -59,7 +59,7 @@ fn brazil_prefers_mr_where_a_station_is_in_its_range_and_else_mlv() {
 
 #[test]
 fn without_responses_an_event_still_gets_md() {
-    let mut scene = Scene::new();
+    let mut scene = Scene::usual();
     scene.stations.iter_mut().for_each(|station| station.channels.clear());
     let (event, workspace) = scene.measured();
     assert_eq!((event.magnitudes.len(), event.magnitude().unwrap().kind.as_str()), (1, "Md"));
@@ -69,7 +69,7 @@ fn without_responses_an_event_still_gets_md() {
 
 #[test]
 fn a_station_without_a_pick_counts_unless_it_disagrees() {
-    let mut scene = Scene::new();
+    let mut scene = Scene::usual();
     scene.event.origins[0].arrivals.drain(..2);
     scene
         .traces
@@ -83,7 +83,7 @@ fn a_station_without_a_pick_counts_unless_it_disagrees() {
 
 #[test]
 fn an_accelerometer_stands_in_for_a_clipped_seismometer() {
-    let mut scene = Scene::new();
+    let mut scene = Scene::usual();
     let (seismometer, accelerometer) = (stream(0, "HHZ"), stream(0, "HNZ"));
     let trace = scene.traces.iter_mut().find(|trace| trace.stream == seismometer).unwrap();
     let copy = Trace { stream: accelerometer, ..trace.clone() };
@@ -97,7 +97,7 @@ fn an_accelerometer_stands_in_for_a_clipped_seismometer() {
 
 #[test]
 fn a_station_has_its_own_correction() {
-    let mut scene = Scene::new();
+    let mut scene = Scene::usual();
     let own = MagnitudeSettings { ml_correction: -0.5, ..Default::default() };
     scene.settings.magnitude.stations.insert(scene.stations[1].id, own);
     assert!((part(&scene.measured().0, "ML", stream(1, "HHN")).value.unwrap() - (scene::ML - 0.5)).abs() < 0.03);
@@ -105,7 +105,7 @@ fn a_station_has_its_own_correction() {
 
 #[test]
 fn an_analysts_choices_follow_a_relocation() {
-    let (mut event, workspace) = Scene::new().measured();
+    let (mut event, workspace) = Scene::usual().measured();
     edit(&mut event, &workspace, stream(0, "HHZ"), Edit::SwitchOff).unwrap();
     let in_p_wave = event.picks[1].time.plus_seconds(3.0);
     edit(&mut event, &workspace, stream(1, "HHZ"), Edit::Peak(in_p_wave)).unwrap();
@@ -122,7 +122,7 @@ fn an_analysts_choices_follow_a_relocation() {
 
 #[test]
 fn the_last_station_cannot_be_switched_off() {
-    let (mut event, workspace) = Scene::new().measured();
+    let (mut event, workspace) = Scene::usual().measured();
     let done: Vec<bool> =
         (0..4).map(|index| edit(&mut event, &workspace, stream(index, "HHZ"), Edit::SwitchOff).is_ok()).collect();
     assert_eq!((done, latest(&event, "MLv").station_count), (vec![true, true, true, false], Some(1)));
@@ -130,7 +130,7 @@ fn the_last_station_cannot_be_switched_off() {
 
 #[test]
 fn magnitudes_follow_a_relocation_after_the_waveforms_are_gone() {
-    let (mut event, workspace) = Scene::new().measured();
+    let (mut event, workspace) = Scene::usual().measured();
     let before = part(&event, "ML", stream(0, "HHN")).value.unwrap();
     relocate(&mut event, &Workspace { waveforms: Waveforms::from_traces(Vec::new()), ..workspace });
     // From 40 km to 50 km.
@@ -140,7 +140,7 @@ fn magnitudes_follow_a_relocation_after_the_waveforms_are_gone() {
 
 #[test]
 fn a_moment_magnitude_stays_preferred() {
-    let (mut event, workspace) = Scene::new().measured();
+    let (mut event, workspace) = Scene::usual().measured();
     event.magnitudes.push(Magnitude { id: Id::new("mw"), kind: "Mw".to_owned(), ..Default::default() });
     event.preferred_magnitude = Some(Id::new("mw"));
     relocate(&mut event, &workspace);

@@ -33,7 +33,7 @@ pub fn stream(station: usize, channel: &str) -> StreamId {
 }
 
 impl Scene {
-    pub fn new() -> Scene {
+    pub fn usual() -> Scene {
         Scene::in_profile(Profile::Auto)
     }
 
