@@ -5,9 +5,10 @@ use anyhow::{Context, Result, ensure};
 use super::Shared;
 use super::messages::{self, UsageError};
 use super::review::{ConsoleOptions, detection};
-use crate::console;
+use crate::catalog::Catalog;
+use crate::console::{self, Backstage};
 use crate::feed::Source;
-use crate::pipeline::{Progress, demo};
+use crate::pipeline::{Progress, demo, live};
 use crate::workspace::{Choices, Workspace};
 
 /// The network and its events are simulated; the origins come from the real detection.
@@ -15,6 +16,12 @@ use crate::workspace::{Choices, Workspace};
 /// Everything is thrown away on leaving, unless --catalog names a file. The waveforms are then kept beside it.
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
+    /// Replay the hour as a live feed, with no network
+    #[arg(long)]
+    live: bool,
+    /// How many times faster than real time the replay runs
+    #[arg(long, requires = "live", default_value_t = 10.0, value_parser = speed)]
+    speed: f64,
     #[command(flatten)]
     console: ConsoleOptions,
 }
@@ -35,10 +42,21 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     }
     let mut choices = Choices { inventory: Vec::new(), ..shared.choices(&[Source::Path(archive)]) };
     arguments.console.apply(&mut choices);
-    let workspace = Workspace::open(&choices, &Choices::default(), &catalog, shared.span()?)?;
-    choices.remember(&mut crate::catalog::Catalog::open(&catalog)?)?;
-    let backstage = detection(workspace.value.clone())?;
-    let farewell = console::run(workspace, Some(backstage))?;
+    let mut workspace = Workspace::open(&choices, &Choices::default(), &catalog, shared.span()?)?;
+    choices.remember(&mut Catalog::open(&catalog)?)?;
+    let backstage = if arguments.live {
+        let recorded = workspace.value.waveforms.clone();
+        workspace.value = live::receiving(&workspace.value);
+        let (receiving, speed) = (workspace.value.clone(), arguments.speed);
+        Some(Box::new(move |progress: &Progress| live::replay(&receiving, &recorded, speed, progress)) as Backstage)
+    } else {
+        detection(workspace.value.clone())?
+    };
+    let farewell = console::run(workspace, backstage)?;
     farewell.into_iter().filter(|_| shared.catalog.is_some()).for_each(messages::say);
     Ok(())
+}
+
+fn speed(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|speed| (0.01..=100_000.0).contains(speed)).ok_or("a speed lies between 0.01 and 100000")
 }

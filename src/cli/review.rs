@@ -75,7 +75,7 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     arguments.console.apply(&mut choices);
     let mut workspace = Workspace::open(&choices, &shared.remembered()?, &shared.catalog_path(), shared.span()?)?;
     let detects = !arguments.sources.is_empty() && !arguments.no_detect;
-    let backstage = detects.then(|| detection(workspace.value.clone())).transpose()?;
+    let backstage = detects.then(|| detection(workspace.value.clone())).transpose()?.flatten();
     console::require_terminal()?;
 
     // Earlier events still need the waveforms of the sources that they were found in.
@@ -97,11 +97,13 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     Ok(())
 }
 
-pub fn detection(workspace: Workspace) -> Result<Backstage> {
+/// `None` where `abalo watch` is detecting in this feed already.
+pub fn detection(workspace: Workspace) -> Result<Option<Backstage>> {
     workspace.require_stations()?;
-    Ok(match workspace.sources.iter().any(|source| matches!(source, Source::SeedLink(_))) {
-        true => Box::new(move |progress| live::watch(&workspace, progress)),
-        false => Box::new(move |progress| scan::scan(&workspace, &scan::ScanOptions::default(), progress).map(drop)),
+    Ok(match workspace.sources.iter().any(Source::is_live) {
+        true if live::is_watched(&workspace) => None,
+        true => Some(Box::new(move |progress| live::watch(&workspace, progress))),
+        false => Some(Box::new(move |progress| scan::scan(&workspace, &scan::ScanOptions::default(), progress).map(drop))),
     })
 }
 

@@ -43,7 +43,7 @@ impl News {
         let mut news = News {
             revision: context.session.catalog.revision()?,
             reading: Job::new(&context.waker),
-            backstage: backstage.map(|work| (progress.clone(), std::thread::spawn(move || work(&progress)))),
+            backstage: backstage.map(|work| (progress.clone(), std::thread::spawn(move || in_own_pool(work, &progress)))),
             polled: Time::MIN,
             caught_up: Time::MIN,
             announced: (None, Time::MIN),
@@ -185,6 +185,11 @@ impl News {
         self.is_ringing |= context.listing.absorb(summaries) > 0 && is_news && self.rings_bell;
         Ok(())
     }
+}
+
+/// In the shared pool, the analyst's jobs would wait behind hours of data.
+fn in_own_pool(work: Backstage, progress: &Progress) -> Result<()> {
+    rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build()?.install(|| work(progress))
 }
 
 fn joined(thread: JoinHandle<Result<()>>) -> Result<()> {

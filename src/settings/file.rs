@@ -37,7 +37,11 @@ pub(super) fn load(
     let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
     let name = file.map_or("--set".to_owned(), |path| path.display().to_string());
     let mut assignments = match file {
-        Some(path) => parse(&format::text::decode(&format::file::read(path)?), &name)?,
+        Some(path) => {
+            let bytes = format::file::read(path)?;
+            format::text::ensure_legible(&bytes, &name)?;
+            parse(&format::text::decode(&bytes), &name)?
+        }
         None => Vec::new(),
     };
     for assignment in assignments.iter_mut().filter(|assignment| assignment.path == ["model"]) {
@@ -108,7 +112,8 @@ fn resolve(assignments: Vec<Assignment>, profile: Option<Profile>, fallback: Pro
     for mut assignment in assignments {
         if assignment.path == ["profile"] {
             let unknown = |error: toml::de::Error| anyhow!("{}: profile: {}", assignment.place, error.message());
-            chosen = assignment.value.clone().try_into().map_err(unknown)?;
+            let lowered = assignment.value.as_str().map(|name| Value::from(name.trim().to_lowercase()));
+            chosen = lowered.unwrap_or(assignment.value.clone()).try_into().map_err(unknown)?;
             continue;
         }
         let scope = take_scope(&mut assignment.path).with_context(|| assignment.place.clone())?;
