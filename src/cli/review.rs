@@ -103,7 +103,9 @@ pub fn detection(workspace: Workspace) -> Result<Option<Backstage>> {
     Ok(match workspace.sources.iter().any(Source::is_live) {
         true if live::is_watched(&workspace) => None,
         true => Some(Box::new(move |progress| live::watch(&workspace, progress))),
-        false => Some(Box::new(move |progress| scan::scan(&workspace, &scan::ScanOptions::default(), progress).map(drop))),
+        false => {
+            Some(Box::new(move |progress| scan::scan(&workspace, &scan::ScanOptions::default(), progress).map(drop)))
+        }
     })
 }
 

@@ -43,7 +43,8 @@ impl News {
         let mut news = News {
             revision: context.session.catalog.revision()?,
             reading: Job::new(&context.waker),
-            backstage: backstage.map(|work| (progress.clone(), std::thread::spawn(move || in_own_pool(work, &progress)))),
+            backstage: backstage
+                .map(|work| (progress.clone(), std::thread::spawn(move || in_own_pool(work, &progress)))),
             polled: Time::MIN,
             caught_up: Time::MIN,
             announced: (None, Time::MIN),

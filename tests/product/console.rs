@@ -102,8 +102,8 @@ fn it_follows_a_resize_and_the_mouse() {
     let sandbox = scanned();
     let mut terminal = open(&sandbox, &[]);
     terminal.wait_for("1 to review");
-    for (cols, rows, text) in [(40, 10, "larger window"), (80, 24, "1 to review")] {
-        terminal.parser.screen_mut().set_size(rows, cols);
+    for (cols, rows, text) in [(40_u16, 10_u16, "larger window"), (80, 24, "1 to review")] {
+        terminal.parser.screen_mut().set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
         terminal.master.resize(portable_pty::PtySize { rows, cols, ..Default::default() }).unwrap();
         terminal.wait_for(text);
     }

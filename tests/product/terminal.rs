@@ -42,7 +42,7 @@ impl Terminal {
         Terminal {
             child: pair.slave.spawn_command(command).unwrap(),
             keyboard: pair.master.take_writer().unwrap(),
-            parser: vt100::Parser::new(rows, cols, 0),
+            parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
             received: Vec::new(),
             master: pair.master,
             output,
