@@ -54,11 +54,11 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     if progress.is_stopped() {
         bail!("interrupted at {:.0} %; run the same command to carry on", 100.0 * progress.fraction());
     }
-    Ok(())
+    report.require_complete()
 }
 
 fn summary(report: &Report) -> String {
-    let Report { events, picks, scanned, skipped } = report;
+    let Report { events, picks, scanned, skipped, .. } = report;
     format!(
         "events: {} new, {} updated, {} unchanged; picks: {picks}; hours: {scanned} scanned, {skipped} done before",
         events.added, events.updated, events.unchanged

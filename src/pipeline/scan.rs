@@ -1,9 +1,10 @@
 //! Detection over an archive.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::str::FromStr;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -61,6 +62,17 @@ pub struct Report {
     /// Hours that were gone through, and those that needed no second scan.
     pub scanned: usize,
     pub skipped: usize,
+    /// Scanned hours for which a web service failed to give all data.
+    pub incomplete: usize,
+}
+
+impl Report {
+    /// A failed request must not pass for a quiet Earth.
+    pub fn require_complete(&self) -> Result<()> {
+        let hours = self.incomplete;
+        ensure!(hours == 0, "a web service failed, which left hours incomplete: {hours}; run the scan again");
+        Ok(())
+    }
 }
 
 /// A period to evaluate, with the picks that the one before it did not bring.
@@ -73,7 +85,9 @@ struct Job {
 
 /// Detects events in the workspace's span into its catalog, storing them as they are found.
 pub fn scan(workspace: &Workspace, options: &ScanOptions, progress: &Progress) -> Result<Tally> {
-    scan_with_report(workspace, options, progress).map(|report| report.events)
+    let report = scan_with_report(workspace, options, progress)?;
+    report.require_complete()?;
+    Ok(report.events)
 }
 
 pub fn scan_with_report(workspace: &Workspace, options: &ScanOptions, progress: &Progress) -> Result<Report> {
@@ -94,33 +108,45 @@ pub fn scan_with_report(workspace: &Workspace, options: &ScanOptions, progress: 
     };
     let mut engine = Engine::new(workspace, Time::MIN);
     let mut report = Report::default();
-    let mut unknown = std::collections::BTreeSet::<StationId>::new();
-    let pick = |job: Option<Job>| job.map(|job| (picking::pick_span(workspace, job.to_pick, progress), job));
-    let mut ready: Option<(PickBatch, Job)> = pick(plan.next_job(&catalog)?);
+    let mut warned_of = BTreeSet::new();
+    let pick = |job: Option<Job>| {
+        let (job, failures) = (job?, workspace.waveforms.failures());
+        let batch = picking::pick_span(workspace, job.to_pick, progress);
+        Some((job, batch, workspace.waveforms.failures() > failures))
+    };
+    let mut ready = pick(plan.next_job(&catalog)?);
+    let mut lacks_lead = false;
     // Picking that was stopped is incomplete, so it is never stored.
-    while let Some((batch, job)) = ready.take().filter(|_| !progress.is_stopped()) {
-        let stations = batch.working.iter().map(|(station, span)| (*station, span.start));
-        let lacking =
-            stations.filter(|&(id, time)| workspace.inventory.station(id, time).is_none() && unknown.insert(id));
-        progress
-            .report(lacking.map(|(id, _)| Problem::new(id, "not in the inventory, so its waveforms make no origins")));
+    while let Some((job, batch, has_failed)) = ready.take().filter(|_| !progress.is_stopped()) {
+        progress.report(unknown_stations(&batch, &mut warned_of, workspace));
         report.picks += batch.picks.len();
         engine.add(batch);
+        // Without its fingerprint, an hour that a web service left incomplete is scanned again next time.
+        let is_complete = !has_failed && !lacks_lead;
+        let fingerprint = if is_complete { &job.fingerprint } else { "" };
         let following = plan.next_job(&catalog)?;
         let (stored, picked) =
-            rayon::join(|| engine.complete(job.period, &job.fingerprint, &mut catalog), || pick(following));
+            rayon::join(|| engine.complete(job.period, fingerprint, &mut catalog), || pick(following));
         let stored = stored?;
         progress.report(stored.problems.into_iter().chain(workspace.waveforms.take_problems()));
         progress.set_fraction((job.index + 1) as f64 / periods.len() as f64);
         report.events += stored.value;
         report.scanned += 1;
-        ready = picked;
+        report.incomplete += usize::from(!is_complete);
+        (ready, lacks_lead) = (picked, has_failed);
     }
     progress.report(workspace.waveforms.take_problems());
     if !progress.is_stopped() {
         progress.set_fraction(1.0);
     }
     Ok(Report { skipped: plan.skipped, ..report })
+}
+
+fn unknown_stations(batch: &PickBatch, warned_of: &mut BTreeSet<StationId>, workspace: &Workspace) -> Vec<Problem> {
+    (batch.working.iter())
+        .filter(|(id, span)| workspace.inventory.station(*id, span.start).is_none() && warned_of.insert(*id))
+        .map(|(id, _)| Problem::new(id, "not in the inventory, so its waveforms make no origins"))
+        .collect()
 }
 
 /// Goes through the periods, passing over those whose input has not changed since they were stored.

@@ -28,6 +28,8 @@ const TOLERANCE_SCALES: f64 = 2.5;
 const BOX_WIDTH: f64 = 2.0 / TOLERANCE_SCALES;
 /// A pick beyond the stations that carry the evidence is left out unless its own is at least this.
 const CONVINCING: f64 = 4.0;
+/// Most events are shallower. Each such step below it is one more origin to try.
+const SHALLOW_KM: f64 = 15.0;
 const CRUSTAL_KM_S: f64 = 6.0;
 
 /// The logarithm of how much likelier a reading is as a wave that fits exactly than as background.
@@ -69,8 +71,9 @@ impl Associator<'_> {
         }
         let window_s = BOX_WIDTH * near().map(|member| member.tolerance_s).sum::<f64>() / near().count() as f64;
         let epicentres = (2.0 * reach_km / CRUSTAL_KM_S / window_s).max(1.0).powi(2);
+        let depths = (candidate.hypocentre.depth_km / SHALLOW_KM).max(1.0);
         let neighbourhoods = distances.len().max(1) as f64 / within(&distances, reach_km).max(1) as f64;
-        (SECONDS_PER_DAY / window_s * epicentres * neighbourhoods).ln() - p.evidence - s.evidence
+        (SECONDS_PER_DAY / window_s * epicentres * depths * neighbourhoods).ln() - p.evidence - s.evidence
     }
 
     /// Leaves out the picks that are as likely to be noise that happens to fit, which would only mislead the locator.
@@ -105,7 +108,9 @@ fn support(candidate: &Candidate<'_>, wave: Wave, station_distances: &[f64]) -> 
     let (mut best, mut sum) = (Support::default(), 0.0);
     for (count, (reach_km, evidence)) in (1..).zip(picks) {
         sum += evidence;
-        let evidence = sum - ln_binomial(within(station_distances, reach_km).max(count) as u64, count as u64);
+        let near = within(station_distances, reach_km).max(count);
+        // Which stations are skipped is one choice, and how many is another.
+        let evidence = sum - ln_binomial(near as u64, count as u64) - ((1 + near - count) as f64).ln();
         if evidence > best.evidence {
             best = Support { evidence, reach_km };
         }

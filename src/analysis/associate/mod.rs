@@ -64,6 +64,7 @@ pub struct Finding {
     pub seed: Time,
     first_pick: Id,
     origin: Origin,
+    /// In the order of the arrivals.
     picks: Vec<Pick>,
     status: Status,
     /// `None` for a candidate that may be no event, and so leaves its picks to others.
@@ -112,7 +113,7 @@ fn horizon_s(locator: Locator<'_>, settings: &AssociatorSettings) -> f64 {
     (p_across_s.max(s_from_outside_s) + 10.0).min(LONGEST_HORIZON_S)
 }
 
-/// The events of the findings that were started within a span.
+/// The events of the findings that were started within a span, oldest first.
 ///
 /// A refused candidate is left out if its picks went on to a real event, or made an earlier candidate.
 pub fn events(findings: &[Finding], seeds: Span) -> Vec<Event> {
@@ -120,10 +121,12 @@ pub fn events(findings: &[Finding], seeds: Span) -> Vec<Event> {
         let outranks = |(place, other): &(usize, &Finding)| other.wake.is_some() || *place < index;
         finding.wake.is_none() && findings.iter().enumerate().filter(outranks).any(|(_, other)| finding.overlaps(other))
     };
-    (findings.iter().enumerate())
+    let mut standing: Vec<&Finding> = (findings.iter().enumerate())
         .filter(|&(index, finding)| seeds.contains(finding.seed) && !is_superseded(index, finding))
-        .map(|(_, finding)| finding.event())
-        .collect()
+        .map(|(_, finding)| finding)
+        .collect();
+    standing.sort_by_key(|finding| finding.origin.hypocentre.time);
+    standing.into_iter().map(Finding::event).collect()
 }
 
 impl Finding {

@@ -4,7 +4,7 @@ use super::Associator;
 use super::pool::Reading;
 use super::search::{Neighbour, Nucleus, Region, Yield};
 use crate::earth::geodesy::Position;
-use crate::model::{KM_PER_DEGREE, Wave};
+use crate::model::{KM_PER_DEGREE, Time, Wave};
 
 /// The search uses the picks of so many stations around the first; the rework takes in the rest.
 const NEAREST_STATIONS: usize = 40;
@@ -23,12 +23,7 @@ impl Associator<'_> {
         }
         let home = self.network.sites[anchor.site].position;
         let working = self.network.working_at(anchor.pick.time);
-        let mut separations: Vec<f64> = working.iter().map(|station| station.distance_km(home)).collect();
-        if separations.len() > NEAREST_STATIONS {
-            separations.select_nth_unstable_by(NEAREST_STATIONS, f64::total_cmp);
-            separations.truncate(NEAREST_STATIONS + 1);
-        }
-        separations.sort_unstable_by(f64::total_cmp);
+        let separations = nearest_km(home, &working);
         let spacing_km = *separations.get(2)?;
         let rule = self.rules.outside_zones(home, &working);
         let around = Region {
@@ -51,6 +46,23 @@ impl Associator<'_> {
             }
         }
         best
+    }
+
+    /// A test for the earlier picks whose search a new pick at this station and time is likely to take part in.
+    pub(super) fn surroundings(&self, site: usize, time: Time) -> impl Fn(&Reading<'_>) -> bool {
+        let station = self.network.sites[site].position;
+        let separations = nearest_km(station, &self.network.working_at(time));
+        let [spacing_km, radius_km] = [2, NEAREST_STATIONS / 2]
+            .map(|rank| separations.get(rank).or(separations.last()).copied().unwrap_or_default());
+        move |seed| {
+            let separation_km = self.network.sites[seed.site].position.distance_km(station);
+            let slack_s = 2.0 * self.settings.tolerance(Wave::S, self.horizon_s);
+            let is_in_time = || {
+                let latest_s = self.travel_s(Wave::S, separation_km + spacing_km) + slack_s;
+                (0.0..=latest_s).contains(&time.seconds_since(seed.pick.time))
+            };
+            separation_km <= radius_km && is_in_time()
+        }
     }
 
     /// The picks that come early enough to share a source with the anchor.
@@ -95,4 +107,15 @@ impl Associator<'_> {
             (distance_km <= max_distance_km).then_some((region, zone.min_picks))
         })
     }
+}
+
+/// The distances to the stations that the search uses, nearest first.
+fn nearest_km(home: Position, working: &[Position]) -> Vec<f64> {
+    let mut separations: Vec<f64> = working.iter().map(|station| station.distance_km(home)).collect();
+    if separations.len() > NEAREST_STATIONS {
+        separations.select_nth_unstable_by(NEAREST_STATIONS, f64::total_cmp);
+        separations.truncate(NEAREST_STATIONS + 1);
+    }
+    separations.sort_unstable_by(f64::total_cmp);
+    separations
 }

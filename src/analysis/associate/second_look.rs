@@ -52,8 +52,7 @@ impl Associator<'_> {
                 let windows = self.windows(candidate, index, wave);
                 let mut open = windows.into_iter().filter(|window| window.end <= until && site.works_at(window.start));
                 let Some(pick) = open.find_map(|window| look_again(site.id, wave, window)) else { continue };
-                let mut wakes = earlier.iter().filter_map(|finding| finding.wake.as_ref());
-                let is_echo = wakes.any(|wake| wake.covers(site, pick.time, self));
+                let is_echo = earlier.iter().any(|finding| self.is_in_wake(finding, index, &pick));
                 let mut same_onset = pool.at_site(index, Span::around(pick.time, SAME_ONSET_S, SAME_ONSET_S));
                 if !is_echo && !same_onset.any(|known| known.standing == Standing::Taken || candidate.has(known.pick)) {
                     let background = pool.background(&pick, index, &self.network);

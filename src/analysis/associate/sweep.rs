@@ -6,8 +6,10 @@ use super::second_look::Sighting;
 use super::wake::Wake;
 use super::{Associator, Finding};
 use crate::earth::geodesy::Position;
-use crate::model::{Pick, Span, Status, Wave};
+use crate::model::{Pick, Span, Status, Time, Wave};
 
+/// An event may take in picks so long before its seed, which were too weak to start it.
+pub const LOOK_BACK_S: f64 = 60.0;
 /// A nucleus that is worth less cannot come to pass the chance test.
 const LEAST_WORTH: f64 = 9.0;
 /// Rework and a second look, and a second look alone, can make a candidate about so many times rarer.
@@ -28,11 +30,42 @@ impl Associator<'_> {
     ///
     /// The picks must be in order of time. What one of them starts depends on none later than the horizon.
     pub fn sweep(&self, picks: &[Pick], seeds: Span, findings: &mut Vec<Finding>) {
-        let mut pool = Pool::new(picks, &self.network, seeds.start.plus_seconds(-self.horizon_s));
+        self.sweep_where(picks, seeds, findings, |_| true);
+    }
+
+    /// A sweep's quick stand-in for a live feed: it tries only the seeds that new picks may have helped, and redoes
+    /// only the findings that they may belong to, or with `redo_all` every finding within `seeds`.
+    ///
+    /// It nearly always finds what a sweep would, but a sweep must follow before the findings are final.
+    pub fn revise(&self, picks: &[Pick], news: &[Pick], redo_all: bool, seeds: Span, findings: &mut Vec<Finding>) {
+        let news: Vec<(usize, &Pick)> =
+            news.iter().filter_map(|pick| Some((self.network.site_of(pick.stream.station_id())?, pick))).collect();
+        let is_touched = |finding: &mut Finding| {
+            let is_joined = || news.iter().any(|&(site, pick)| self.is_in_wake(finding, site, pick));
+            seeds.contains(finding.seed) && (redo_all || finding.wake.is_none() || is_joined())
+        };
+        let redone: Vec<Time> = findings.extract_if(.., is_touched).map(|finding| finding.seed).collect();
+        let surroundings: Vec<_> = news.iter().map(|&(site, pick)| self.surroundings(site, pick.time)).collect();
+        self.sweep_where(picks, seeds, findings, |seed| {
+            redone.contains(&seed.pick.time) || surroundings.iter().any(|holds| holds(seed))
+        });
+    }
+
+    fn sweep_where(
+        &self,
+        picks: &[Pick],
+        seeds: Span,
+        findings: &mut Vec<Finding>,
+        is_wanted: impl Fn(&Reading<'_>) -> bool,
+    ) {
+        let mut pool = Pool::new(picks, &self.network, seeds.start.plus_seconds(-LOOK_BACK_S));
         for finding in findings.iter() {
             self.mark(finding, &mut pool);
         }
         for index in pool.indices(seeds) {
+            if !is_wanted(&pool.readings[index]) {
+                continue;
+            }
             for _ in 0..=MOST_RIVALS {
                 let seed = pool.readings[index];
                 let can_start = seed.can_nucleate() && seed.may_be(Wave::P);
@@ -47,7 +80,7 @@ impl Associator<'_> {
     }
 
     fn start_from(&self, seed: &Reading<'_>, pool: &Pool<'_>, earlier: &[Finding]) -> Option<Turn> {
-        let readings = &pool.readings[pool.indices(Span::around(seed.pick.time, self.horizon_s, self.horizon_s))];
+        let readings = &pool.readings[pool.indices(Span::around(seed.pick.time, LOOK_BACK_S, self.horizon_s))];
         let later = &readings[readings.partition_point(|reading| reading.pick.time < seed.pick.time)..];
         let least_worth = if self.settings.max_false_per_day > 0.0 { LEAST_WORTH } else { 0.0 };
         let nucleus = self.best_nucleus(seed, later, least_worth)?;

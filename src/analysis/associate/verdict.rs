@@ -55,7 +55,7 @@ impl Associator<'_> {
             None => Status::Refused(failures.into_iter().map(|failure| failure.reason).collect::<Vec<_>>().join("; ")),
         };
         let reach_km = candidate.wake_reach_km();
-        let wake = is_real.then_some(Wake::Local { hypocentre: origin.hypocentre, epicentre, reach_km });
+        let wake = is_real.then_some(Wake::Local { epicentre, reach_km });
         let first_triggered = candidate.members.iter().find(|member| member.reading.standing != Standing::Sought)?;
         Some(Finding { seed, first_pick: first_triggered.reading.pick.id.clone(), origin, picks, status, wake })
     }

@@ -20,7 +20,7 @@ pub use self::period::{context_of, period_at};
 pub use self::picks_alone::associate;
 pub use self::record::stored_fingerprint;
 
-use self::period::Period;
+use self::period::{Effort, Period};
 use super::picking::PickBatch;
 use crate::analysis::associate::Working;
 use crate::catalog::{Catalog, Tally};
@@ -76,7 +76,7 @@ impl Engine {
                 let span = period_at(pick.time);
                 self.periods.entry(span.start).or_insert_with(|| Period::new(span));
             }
-            self.periods.values_mut().for_each(|period| period.note_pick(pick.time));
+            self.periods.values_mut().for_each(|period| period.note_pick(&pick));
             self.unstored.push(pick.clone());
             self.picks.insert(place, pick);
         }
@@ -84,9 +84,20 @@ impl Engine {
 
     /// Stores the new picks and what they change. It returns at once if there are none.
     pub fn update(&mut self, catalog: &mut Catalog) -> Result<Outcome<Tally>> {
+        self.evaluate(catalog, |_| Effort::Picks)
+    }
+
+    /// Makes the events what a scan of the data so far would find. For a feed that ends or is stopped.
+    pub fn flush(&mut self, catalog: &mut Catalog) -> Result<Outcome<Tally>> {
+        self.evaluate(catalog, |_| Effort::Full)
+    }
+
+    fn evaluate(&mut self, catalog: &mut Catalog, effort_from: impl Fn(Time) -> Effort) -> Result<Outcome<Tally>> {
         let mut outcome = Outcome::<Tally>::default();
-        for period in self.periods.values_mut().filter(|period| period.is_outdated()) {
-            period.evaluate(&self.picks, &self.working, &self.workspace);
+        for (&start, period) in &mut self.periods {
+            if !period.evaluate(effort_from(start), &self.picks, &self.working, &self.workspace) {
+                continue;
+            }
             let changes = period.changes(&self.working, catalog, &self.workspace)?.collect_into(&mut outcome.problems);
             if !changes.is_empty() {
                 outcome.value += period.store(&changes, &std::mem::take(&mut self.unstored), "", catalog)?;
@@ -101,18 +112,18 @@ impl Engine {
     /// As `update`, but the waveforms that came since count too, in second looks and magnitudes.
     /// Then it closes the periods that no data from `until` on can change.
     pub fn settle(&mut self, catalog: &mut Catalog, until: Time) -> Result<Outcome<Tally>> {
-        self.periods.values_mut().for_each(Period::heed_data);
-        let outcome = self.update(catalog)?;
-        let last_open = period_at(until);
-        let before = period_at(last_open.start.plus_nanos(-1));
-        self.forget_before(if context_of(before).end > until { before.start } else { last_open.start });
+        let current = period_at(until);
+        let before = period_at(current.start.plus_nanos(-1));
+        let open_from = if context_of(before).end > until { before.start } else { current.start };
+        let outcome = self.evaluate(catalog, |start| if start < open_from { Effort::Full } else { Effort::Routine })?;
+        self.forget_before(open_from);
         Ok(outcome)
     }
 
     /// Evaluates one period whose picks are all there, and stores it with the fingerprint of its input.
     pub fn complete(&mut self, span: Span, fingerprint: &str, catalog: &mut Catalog) -> Result<Outcome<Tally>> {
         let mut period = Period::new(span);
-        period.evaluate(&self.picks, &self.working, &self.workspace);
+        period.evaluate(Effort::Full, &self.picks, &self.working, &self.workspace);
         let Outcome { value: changes, problems } = period.changes(&self.working, catalog, &self.workspace)?;
         let own = span.intersection(self.workspace.span).map_or(&[][..], |own| period::picks_within(&self.picks, own));
         let value = period.store(&changes, own, fingerprint, catalog)?;

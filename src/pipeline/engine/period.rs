@@ -18,7 +18,11 @@ const LEAD_S: f64 = 900.0;
 /// The first picks of that lead need their stations' earlier pick rates.
 const HISTORY_S: f64 = 900.0;
 /// No magnitude reads waveforms later than this after the origin.
-const MAGNITUDE_REACH_S: f64 = 600.0;
+const MAGNITUDE_REACH_S: f64 = 900.0;
+/// A full sweep goes back minutes, so a live feed gets one only after so much more data, and quick revisions between.
+const FULL_SWEEP_EVERY_S: f64 = 120.0;
+/// For more new picks than this, a revision is no quicker than a full sweep.
+const MOST_NEWS: usize = 300;
 
 /// The period that holds a time. It ends early enough to need no picks beyond the picker's block.
 pub fn period_at(time: Time) -> Span {
@@ -40,66 +44,97 @@ pub fn picks_within(picks: &[Pick], span: Span) -> &[Pick] {
 pub struct Period {
     span: Span,
     findings: Vec<Finding>,
-    /// The earliest change that the findings do not reflect.
-    outdated_from: Option<Time>,
-    /// The earliest waveforms that came without a pick, which wait for `heed_data`.
+    /// The picks and waveforms that have come since the last full sweep; all time before the first.
+    unswept: Option<Span>,
+    /// The picks that the findings do not reflect yet.
+    news: Vec<Pick>,
+    /// The earliest waveforms that second looks and magnitudes have not seen.
     new_data_from: Option<Time>,
     measure_again_from: Option<Time>,
     /// Each event as last stored, but without magnitudes. `None` until the catalog has been asked.
     stored: Option<BTreeMap<Id, Event>>,
 }
 
+/// How much of what has changed an evaluation takes in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// New picks, quickly.
+    Picks,
+    /// New waveforms too, with a full sweep now and then and whenever the feed pauses.
+    Routine,
+    /// Everything, as a scan would.
+    Full,
+}
+
 impl Period {
     pub fn new(span: Span) -> Period {
-        let outdated_from = Some(Time::MIN);
         Period {
             span,
             findings: Vec::new(),
-            outdated_from,
+            unswept: Some(Span::ALL),
+            news: Vec::new(),
             new_data_from: None,
             measure_again_from: None,
             stored: None,
         }
     }
 
-    pub fn note_pick(&mut self, time: Time) {
-        if context_of(self.span).contains(time) {
-            self.outdated_from = earlier(self.outdated_from, Some(time));
+    pub fn note_pick(&mut self, pick: &Pick) {
+        if context_of(self.span).contains(pick.time) {
+            self.news.push(pick.clone());
+            self.note_data(Span::around(pick.time, 0.0, 0.001));
         }
     }
 
     pub fn note_data(&mut self, span: Span) {
         if context_of(self.span).overlaps(span) {
-            self.new_data_from = earlier(self.new_data_from, Some(span.start));
+            self.unswept = Some(self.unswept.map_or(span, |unswept| unswept.hull(span)));
+            self.new_data_from = Some(self.new_data_from.map_or(span.start, |from| from.min(span.start)));
         }
     }
 
-    pub fn heed_data(&mut self) {
-        self.measure_again_from = self.new_data_from.take();
-        self.outdated_from = earlier(self.outdated_from, self.measure_again_from);
-    }
-
-    pub fn is_outdated(&self) -> bool {
-        self.outdated_from.is_some()
-    }
-
-    /// Sweeps again from the first pick that could see the earliest change.
-    pub fn evaluate(&mut self, picks: &[Pick], working: &Working, workspace: &Workspace) {
+    /// Brings the findings up to date, and says whether there was anything to do.
+    pub fn evaluate(&mut self, effort: Effort, picks: &[Pick], working: &Working, workspace: &Workspace) -> bool {
         let look_again = |station, wave, window| picking::look_again(workspace, station, wave, window);
-        self.sweep(picks, working, Some(&look_again), workspace);
+        self.evaluate_with(effort, picks, working, Some(&look_again), workspace)
     }
 
-    pub fn sweep(&mut self, picks: &[Pick], working: &Working, look: Option<LookAgain<'_>>, workspace: &Workspace) {
-        let Some(changed) = self.outdated_from.take() else { return };
+    pub fn evaluate_with(
+        &mut self,
+        effort: Effort,
+        picks: &[Pick],
+        working: &Working,
+        look_again: Option<LookAgain<'_>>,
+        workspace: &Workspace,
+    ) -> bool {
+        let Some(unswept) = self.unswept.filter(|_| effort != Effort::Picks || !self.news.is_empty()) else {
+            return false;
+        };
+        let is_due = unswept.seconds() >= FULL_SWEEP_EVERY_S || self.new_data_from.is_none();
+        let is_full = match effort {
+            Effort::Picks => unswept == Span::ALL || self.news.len() > MOST_NEWS,
+            Effort::Routine => is_due,
+            Effort::Full => true,
+        };
+        let news = std::mem::take(&mut self.news);
+        if is_full || effort != Effort::Picks {
+            self.measure_again_from = self.new_data_from.take();
+        }
         let (locator, settings) = (workspace.locator(), &workspace.settings.associator);
-        let associator = Associator::new(locator, settings, working, self.span.start, look);
-        let from = associator.first_to_see(changed).max(self.span.start.plus_seconds(-LEAD_S));
-        self.findings.retain(|finding| finding.seed < from);
-        associator.sweep(
-            picks_within(picks, context_of(self.span)),
-            Span::new(from, self.span.end),
-            &mut self.findings,
-        );
+        let associator = Associator::new(locator, settings, working, self.span.start, look_again);
+        let picks = picks_within(picks, context_of(self.span));
+        let seeds = |changed: Time| {
+            Span::new(associator.first_to_see(changed).max(self.span.start.plus_seconds(-LEAD_S)), self.span.end)
+        };
+        if is_full {
+            let seeds = seeds(unswept.start);
+            self.unswept = None;
+            self.findings.retain(|finding| finding.seed < seeds.start);
+            associator.sweep(picks, seeds, &mut self.findings);
+        } else if let Some(changed) = news.iter().map(|pick| pick.time).chain(self.measure_again_from).min() {
+            associator.revise(picks, &news, effort == Effort::Routine, seeds(changed), &mut self.findings);
+        }
+        true
     }
 
     /// The events within the workspace's span, without magnitudes.
@@ -156,8 +191,4 @@ impl Period {
 
 fn is_within(event: &Event, span: Span) -> bool {
     event.origin().is_some_and(|origin| span.contains(origin.hypocentre.time))
-}
-
-fn earlier(one: Option<Time>, other: Option<Time>) -> Option<Time> {
-    one.into_iter().chain(other).min()
 }

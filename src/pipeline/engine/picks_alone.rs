@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::period::{Period, context_of, period_at, picks_within};
+use super::period::{Effort, Period, context_of, period_at, picks_within};
 use super::{finish, order};
 use crate::analysis::associate::Working;
 use crate::model::{Event, Outcome, Pick, Problem, Span, StationId};
@@ -27,7 +27,8 @@ pub fn associate(mut picks: Vec<Pick>, workspace: &Workspace) -> Result<Outcome<
     spans.dedup();
     let of_period = |span: Span| {
         let mut period = Period::new(span);
-        period.sweep(&picks, &presumed_working(&picks, &heard, context_of(span), workspace), None, workspace);
+        let working = presumed_working(&picks, &heard, context_of(span), workspace);
+        period.evaluate_with(Effort::Full, &picks, &working, None, workspace);
         period.events(workspace)
     };
     let mut events: Vec<Event> = spans.into_par_iter().flat_map_iter(of_period).collect();

@@ -47,8 +47,10 @@ fn replay(workspace: &Workspace, span: Span, late_s: f64) {
         engine.add(picker.take());
         engine.update(&mut catalog).unwrap();
     }
+    let preliminary = catalog.events(&Selection::default()).unwrap();
+    assert!(preliminary.len() >= span.seconds() as usize / 240, "origins appear without waiting for a full sweep");
     engine.add(picker.finish());
-    engine.settle(&mut catalog, span.start).unwrap();
+    engine.flush(&mut catalog).unwrap();
 }
 
 #[test]

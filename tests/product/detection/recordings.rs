@@ -46,7 +46,7 @@ fn whataroas_micro_earthquakes_are_found() {
 #[ignore = "needs the test data and Python"]
 fn a_large_regional_earthquake_gives_one_event() {
     for (set, has_model) in [("samos", false), ("california", true), ("germany", false)] {
-        let found = verdict(&scanned(set, "stations.xml", has_model), set, &[]);
+        let found = verdict(&scanned(set, "stations.xml", has_model), set, &["--seconds", "15", "--km", "100"]);
         assert_eq!(found["matched"], found["reference"], "{set}: {found}");
         assert_eq!(found["unmatched_origins"], 0, "{set}: {found}");
     }
