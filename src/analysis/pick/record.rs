@@ -65,9 +65,9 @@ impl Record {
     }
 
     pub fn can_hold(trace: &Trace) -> bool {
-        // Without an early exit the loop is vectorised.
-        let are_numbers = trace.samples.iter().fold(true, |all, &sample| all & is_number(sample));
-        are_numbers && RATES_HZ.contains(&trace.rate_hz) && !trace.samples.is_empty()
+        // A count has no early exit, so the loop is vectorised.
+        let numbers = trace.samples.iter().filter(|&&sample| is_number(sample)).count();
+        numbers == trace.samples.len() && RATES_HZ.contains(&trace.rate_hz) && !trace.samples.is_empty()
     }
 
     /// The index up to which every component has come.

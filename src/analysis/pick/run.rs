@@ -1,5 +1,7 @@
 //! Picking one stretch of a sensor's data that has no gap.
 
+use std::ops::Range;
+
 use super::onset::Reading;
 use super::phases::PhaseReader;
 use super::record::Record;
@@ -111,18 +113,20 @@ impl Run {
     fn report_working(&mut self, working: &mut Vec<Span>) {
         let record = &self.record;
         let step = record.length_of(1.0).max(STILL_SAMPLES);
-        while self.reported + if self.is_complete() { 1 } else { step } <= record.end() {
+        let last_start = record.end().saturating_sub(if self.is_complete() { 0 } else { step - 1 });
+        let mut stretches: Vec<Range<usize>> = Vec::new();
+        while self.reported < last_start {
             let samples = record.samples(0, self.reported..self.reported + step);
             let next = self.reported + samples.len();
             if samples.iter().any(|&sample| sample != samples[0]) {
-                let span = Span::new(record.time_of(self.reported), record.time_of(next));
-                match working.last_mut() {
-                    Some(last) if last.end == span.start => last.end = span.end,
-                    _ => working.push(span),
+                match stretches.last_mut() {
+                    Some(last) if last.end == self.reported => last.end = next,
+                    _ => stretches.push(self.reported..next),
                 }
             }
             self.reported = next;
         }
+        working.extend(stretches.iter().map(|range| Span::new(record.time_of(range.start), record.time_of(range.end))));
     }
 }
 

@@ -11,7 +11,7 @@ use crate::signal::rotation::Reducer;
 const SINGLE_BAND_HZ: (f64, f64) = (3.0, 20.0);
 const SINGLE_BAND_SHARES: (f64, f64) = (0.06, 0.4);
 /// The samples that are tested at once in the search for a crossing, which the compiler can vectorise.
-const SEARCH_STRIDE: usize = 32;
+const SEARCH_STRIDE: usize = 128;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Trigger {
@@ -123,7 +123,7 @@ impl Threshold {
 }
 
 fn find(values: &[f64], is_crossing: impl Fn(f64) -> bool) -> Option<usize> {
-    let holds_crossing = |chunk: &[f64]| chunk.iter().fold(false, |any, &value| any | is_crossing(value));
+    let holds_crossing = |chunk: &[f64]| chunk.iter().filter(|&&value| is_crossing(value)).count() > 0;
     let skipped = SEARCH_STRIDE * values.chunks(SEARCH_STRIDE).position(holds_crossing)?;
     Some(skipped + values[skipped..].iter().position(|&value| is_crossing(value))?)
 }
