@@ -2,6 +2,7 @@
 
 mod model;
 mod picker;
+mod reviewed;
 mod stations;
 
 use anyhow::Result;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::model::reviewed::{self, Reviewed};
+use super::reviewed::{self, Reviewed};
 use crate::cli::Shared;
 use crate::cli::messages::{self, UsageError};
 use crate::cli::rows::{Cell, TableFormat, write_rows};
