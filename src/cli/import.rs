@@ -82,13 +82,24 @@ impl Batch {
 fn read(path: &Path, shared: &Shared) -> Result<Batch> {
     let name = path.display().to_string();
     let mut problems = Vec::new();
-    let events = if path.is_dir() {
+    let mut events = if path.is_dir() {
         read_folder(path, shared, &mut problems)?
     } else {
         events::read(&file::read(path)?, &name, &shared.dates)?.collect_into(&mut problems)
     };
     messages::warn(&problems);
     ensure!(!events.is_empty() || problems.is_empty(), "{name}: no event could be read");
+    let (span, listed) = (shared.span()?, events.len());
+    events.retain(|event| {
+        let first_pick = || event.picks.iter().map(|pick| pick.time).min();
+        event.origin().map(|origin| origin.hypocentre.time).or_else(first_pick).is_none_or(|time| span.contains(time))
+    });
+    if events.len() < listed {
+        messages::say(format_args!(
+            "{name}: skipped {} outside --from and --to",
+            counted(listed - events.len(), "event")
+        ));
+    }
     Ok(Batch { name, events })
 }
 

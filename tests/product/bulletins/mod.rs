@@ -141,3 +141,11 @@ fn imported_picks_are_located_and_their_waveforms_reach_the_page_and_miniseed() 
     assert_eq!(segments.len(), 24);
     assert!(segments.iter().all(|row| row["start"] < truth["time"] && truth["time"] < row["end"]));
 }
+
+#[test]
+fn from_and_to_import_only_part_of_a_file() {
+    let sandbox = Sandbox::new();
+    let file = repository("tests/product/bulletins/awkward.json");
+    assert!(messages(&sandbox, &["import", &file, "--from", "2024-03-08"]).contains("skipped 2 events"));
+    assert_eq!(exported(&sandbox, "region", &["--all"]), ["Andes", "Bahia"]);
+}

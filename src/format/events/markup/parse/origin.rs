@@ -79,6 +79,9 @@ impl Parser {
         let hypocentre = Hypocentre { time, point, depth_km: depth_km.unwrap_or(0.0) };
         let notes: OriginNotes = self.notes(element);
         self.count_others(element, ORIGIN);
+        let is_beyond_labels =
+            matches!(element.child_text("evaluationStatus"), Some("confirmed" | "final" | "reported"));
+        self.report.dropped(usize::from(is_beyond_labels), "origin evaluationStatus");
         Ok(Origin {
             id: public_id(element, format_args!("{hypocentre:?}")),
             hypocentre,
