@@ -218,3 +218,10 @@ fn an_event_with_more_origins_than_the_limit_is_refused() {
     let error = read(text.as_bytes(), "file", &DateOptions::default()).unwrap_err();
     assert_eq!(error.to_string(), "file: event a has 5001 origins, over the limit of 5000");
 }
+
+#[test]
+fn a_column_that_is_not_understood_is_named() {
+    let Outcome { value, problems } = read_back("time,lat,lon,ML,size\n2024-03-05T13:00:00Z,-19,-45,2.5,3\n");
+    assert_eq!(value[0].magnitude().map(|magnitude| (magnitude.kind.as_str(), magnitude.value)), Some(("ML", 2.5)));
+    assert_eq!(problems, [Problem::new("file", "left out: column \"size\" (1)")]);
+}

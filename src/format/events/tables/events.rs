@@ -5,7 +5,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::{cell, write_csv};
+use super::{cell, count_unread, write_csv};
 use crate::format::events::words::{self, decimal, or_empty};
 use crate::format::events::{Report, identity, limits};
 use crate::format::table::{Column, DateOptions, Precision, Row, Stamp, Table, names};
@@ -20,8 +20,6 @@ pub const REQUIRED: &[&[&str]] = &[names::LATITUDE, names::LONGITUDE, names::ANY
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Field {
     Id,
-    Latitude,
-    Longitude,
     DepthKm,
     DepthFixed,
     Magnitude,
@@ -53,8 +51,7 @@ enum Field {
 const NAMES: &[(Field, &[&str])] = &[
     (Field::Id, names::EVENT),
     (Field::Id, &["eventid", "id", "public_id", "codigo"]),
-    (Field::Latitude, names::LATITUDE),
-    (Field::Longitude, names::LONGITUDE),
+    (Field::Id, &["contributor_id"]),
     (Field::DepthKm, names::DEPTH_KM),
     (Field::DepthFixed, &["depth_fixed"]),
     (Field::Magnitude, names::MAGNITUDE),
@@ -133,6 +130,7 @@ pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Vec
         events.extend(report.keep(event));
     }
     report.dropped(rows.len() - events.len(), "rows that could not be read");
+    count_unread(&table, &mut report);
     Ok(report.finish(events))
 }
 

@@ -8,12 +8,20 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use crate::format::table::inert;
+use super::{Report, words};
+use crate::format::table::{Table, inert};
 use crate::model::printable;
 
 /// Text from data, for a cell.
 fn cell(text: impl std::fmt::Display) -> String {
     inert(&printable(&text.to_string())).into_owned()
+}
+
+/// A column that no name fitted may be one that the user counts on.
+fn count_unread(table: &Table, report: &mut Report) {
+    for heading in table.unread_headings() {
+        report.dropped(1, &format!("column {:?}", words::clipped(heading, 40)));
+    }
 }
 
 fn write_csv<const N: usize>(

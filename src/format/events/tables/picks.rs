@@ -5,7 +5,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::{cell, write_csv};
+use super::{cell, count_unread, write_csv};
 use crate::format::events::words::{self, decimal, or_empty};
 use crate::format::events::{Contents, Report};
 use crate::format::table::{Column, DateOptions, Row, Table, names};
@@ -53,6 +53,7 @@ pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Con
             }
         }
     }
+    count_unread(&table, &mut report);
     Ok(report.finish(contents))
 }
 

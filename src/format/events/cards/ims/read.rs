@@ -299,7 +299,6 @@ fn origin(line: Line, report: &mut Report) -> Result<Origin, Problem> {
             depth_km: value(79..=82),
             time_s: value(25..=29),
             confidence_percent: ellipse.map(|_| CONFIDENCE_PERCENT),
-            ..Errors::default()
         },
         quality: Quality {
             rms_s: value(31..=35),

@@ -161,6 +161,5 @@ fn arrival(line: Line, pick: &Pick, code: char, edition: Edition, has_angle: boo
         distance_km: line.value(71..=75, report),
         azimuth_deg: line.value(77..=79, report),
         takeoff_deg: line.value(angle, report).filter(|_| has_angle),
-        ..Arrival::default()
     }
 }

@@ -80,7 +80,6 @@ impl Parser {
             author: author(element),
             plane,
             tensor,
-            ..Mechanism::default()
         })
     }
 
@@ -113,7 +112,6 @@ impl Parser {
                 .map(|written| as_share(written, self.dialect)),
             double_couple: self.number(element, "doubleCouple"),
             depth_km,
-            ..MomentTensor::default()
         }
     }
 }

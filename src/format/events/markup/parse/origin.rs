@@ -102,7 +102,6 @@ impl Parser {
             author: text(element, "creationInfo/author"),
             agency: text(element, "creationInfo/agencyID"),
             created: self.time(element, "creationInfo/creationTime"),
-            ..Origin::default()
         })
     }
 

@@ -52,7 +52,6 @@ impl Parser {
             stream,
             value,
             window,
-            ..Amplitude::default()
         }))
     }
 
@@ -101,7 +100,6 @@ impl Parser {
             distance_km: notes.distance_km,
             amplitude: reference(element, "amplitudeID"),
             left_out: notes.left_out,
-            ..StationMagnitude::default()
         };
         let origin = origin.cloned().or_else(|| reference(element, "originID"));
         Some(Measured { id: public_id(element, element.line()), origin, kind: text(element, "type"), station })
@@ -143,7 +141,6 @@ impl Parser {
             kind,
             value,
             stations,
-            ..Magnitude::default()
         })
     }
 }
