@@ -1,1 +1,66 @@
-fn main() {}
+//! The speed of the locator: one relocation, and a bulletin beside a robust locator written in SciPy.
+
+mod measure;
+
+use std::hint::black_box;
+use std::process::Command;
+use std::time::Instant;
+
+use abalo::internals::analysis::locate::{Constraints, Locator, LocatorSettings, Observation};
+use abalo::internals::earth::{TravelTimes, VelocityModel, geodesy};
+use abalo::internals::model::{Hypocentre, Inventory, PerStation, Phase, Pick, Point, Profile, Station};
+
+const REPEATS: u32 = 500;
+
+fn main() {
+    one_relocation();
+    match (std::env::var("ABALO_TEST_DATA"), std::env::var("ABALO_TEST_PYTHON")) {
+        (Ok(data), Ok(python)) => bulletin(&format!("{data}/data/brazil"), &python),
+        _ => println!("The bulletin needs ABALO_TEST_DATA and ABALO_TEST_PYTHON."),
+    }
+}
+
+fn one_relocation() {
+    let source = Hypocentre { point: Point::new(-15.8, -47.9), depth_km: 7.0, ..Hypocentre::default() };
+    let station = |index: u8| {
+        let point = geodesy::destination(source.point, 137.5 * f64::from(index), 15.0 + 30.0 * f64::from(index));
+        Station::new(format!("XX.S{index}").parse().expect("the code is valid"), point, 600.0)
+    };
+    let inventory = Inventory::new((0..10).map(station));
+    let (settings, sites) = (LocatorSettings::for_profile(Profile::Auto), PerStation::default());
+    let times = || TravelTimes::new(VelocityModel::built_in("bra23").expect("bra23 is built in"));
+    let (truth, fresh) = (times(), times());
+    let locator = Locator { inventory: &inventory, travel_times: &truth, settings: &settings, sites: &sites };
+    let readings = inventory.epochs().flat_map(|station| [(station, Phase::P), (station, Phase::S)]);
+    let pick = |(index, (station, phase)): (u8, (&Station, Phase))| {
+        let time_s = locator.predict(&source, station, phase).expect("a first arrival exists").time_s;
+        let stream = format!("{}..HHZ", station.id).parse().expect("the code is valid");
+        Pick::new(stream, phase, source.time.plus_seconds(time_s + 0.3 * f64::from(index).powi(2).sin()))
+    };
+    let picks: Vec<Pick> = (0..).zip(readings).map(pick).collect();
+    let observations: Vec<Observation<'_>> = picks.iter().map(Observation::of).collect();
+
+    let milliseconds = |start: Option<Hypocentre>, repeats: u32| {
+        let (locator, started) = (Locator { travel_times: &fresh, ..locator }, Instant::now());
+        for _ in 0..repeats {
+            black_box(
+                locator.locate(&observations, &Constraints { start, ..Constraints::default() }).expect("it locates"),
+            );
+        }
+        1000.0 * started.elapsed().as_secs_f64() / f64::from(repeats)
+    };
+    println!("20 picks, the first time, filling the tables: {:.2} ms", milliseconds(None, 1));
+    println!("20 picks: {:.2} ms (target: under 5 ms)", milliseconds(None, REPEATS));
+    println!("20 picks from a start, as the associator asks: {:.3} ms", milliseconds(Some(source), REPEATS));
+}
+
+fn bulletin(set: &str, python: &str) {
+    let (picks, stations) = (format!("{set}/picks.csv"), format!("{set}/stations.xml"));
+    let options = ["locate", &picks, "--inventory", &stations, "--profile", "brazil", "--format", "csv"];
+    let ours = measure::run(Command::new(env!("CARGO_BIN_EXE_abalo")).args(options));
+    let root = env!("CARGO_MANIFEST_DIR");
+    let peer =
+        measure::run(Command::new(python).arg(format!("{root}/benches/peers/locate_scipy.py")).args([picks, stations]));
+    println!("328 events, the whole command: {ours} (target: under 1 s)");
+    println!("the same in SciPy: {peer}; {:.0} times the processor time", peer.cpu_s / ours.cpu_s);
+}

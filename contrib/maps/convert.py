@@ -26,6 +26,8 @@ CELLS_PER_DEGREE = 24
 COAST, BORDER, STATE = 0, 1, 2
 LAYERS = {COAST: "land", BORDER: "admin_0_boundary_lines_land", STATE: "admin_1_states_provinces_lines"}
 TOLERANCE_DEG = {COAST: 0.004, BORDER: 0.006, STATE: 0.015}
+# Reservoirs and small lakes would clutter a map of a continent.
+LARGEST_LAKE_DEG2, LAKE_ZOOM = 1.5, 7
 # An area is named only if this share of its towns agree on the name.
 AGREEMENT = 0.8
 # Half the widths, in cells, of the gaps that are closed to part an area whose towns disagree.
@@ -40,6 +42,10 @@ def open_layer(folder: Path, name: str) -> shapefile.Reader:
     return shapefile.Reader(folder / f"ne_10m_{name}", encoding="utf-8" if name in LAYERS.values() else "latin-1")
 
 
+def is_hole(ring: np.ndarray) -> bool:
+    return len(ring) > 3 and shapely.LinearRing(ring).is_ccw
+
+
 def lines(folder: Path, kind: int) -> Iterator[Line]:
     """Each line, with the web-map zoom from which Natural Earth draws it."""
     layer = open_layer(folder, LAYERS[kind])
@@ -47,8 +53,10 @@ def lines(folder: Path, kind: int) -> Iterator[Line]:
         shape = layer.shape(index)
         zoom = round(layer.record(index, fields=["min_zoom"])[0] or 11) if kind == STATE else 0
         for start, end in pairwise([*shape.parts, len(shape.points)]):
-            if end - start > 1:
-                yield np.array(shape.points[start:end]), zoom
+            points = np.array(shape.points[start:end])
+            if len(points) > 1:
+                is_lake = kind == COAST and is_hole(points) and shapely.Polygon(points).area < LARGEST_LAKE_DEG2
+                yield points, LAKE_ZOOM if is_lake else zoom
 
 
 def without_seams(ring: np.ndarray) -> list[np.ndarray]:
@@ -98,8 +106,7 @@ def areas(layers: dict[int, list[Line]]) -> np.ndarray:
     image = Image.new("1", (360 * CELLS_PER_DEGREE, 180 * CELLS_PER_DEGREE))
     draw = ImageDraw.Draw(image)
     for ring, _ in sorted(layers[COAST], key=lambda line: -np.ptp(line[0], axis=0).prod()):
-        is_hole = len(ring) > 3 and shapely.LinearRing(ring).is_ccw
-        draw.polygon(cells(ring).ravel().tolist(), fill=int(not is_hole))
+        draw.polygon(cells(ring).ravel().tolist(), fill=int(not is_hole(ring)))
     for points, _ in layers[BORDER] + layers[STATE]:
         path = cells(points)
         draw.line(path.ravel().tolist(), fill=0)

@@ -53,6 +53,12 @@ pub fn state_and_country(point: Point) -> Option<(&'static str, &'static str)> {
     STATES.name(Point::new(point.latitude, wrap_longitude(point.longitude))).split_once(", ")
 }
 
+/// Whether a point is on the land of a state or country, whose name may lack its accents and capitals.
+pub fn is_within(point: Point, name: &str) -> bool {
+    let is_named = |own| deunicode::deunicode(own).eq_ignore_ascii_case(&deunicode::deunicode(name.trim()));
+    state_and_country(point).is_some_and(|(state, country)| is_named(state) || is_named(country))
+}
+
 fn capitalised(capitals: &str) -> String {
     let word = |(index, word): (usize, &str)| match SPELLED_OUT.iter().find(|(short, _)| *short == word) {
         Some((_, long)) => (*long).to_owned(),

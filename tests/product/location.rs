@@ -188,9 +188,22 @@ fn the_brazilian_bulletin_is_reproduced_from_its_picks() {
 #[test]
 #[ignore = "needs the test data and Python with ObsPy"]
 fn micro_earthquakes_at_whataroa_get_the_analysts_hypocentres() {
-    let options = ["--inventory", &data("data/whataroa/stations.csv"), "--model", &data("data/whataroa/model.nd")];
-    let verdict = judged("whataroa", &options, &[]);
-    assert!(verdict("matched") >= 38.0 && verdict("epicentre_km_p50") <= 1.5 && verdict("depth_km_p50") <= 2.0);
+    let (stations, model) = (data("data/whataroa/stations.csv"), data("data/whataroa/model.nd"));
+    let verdict = judged("whataroa", &["--inventory", &stations, "--model", &model], &[]);
+    // The aim is 2 km in depth, and is missed: the analysts count depth from their highest station, not from the sea.
+    assert!(verdict("matched") == 39.0 && verdict("epicentre_km_p50") <= 1.5 && verdict("depth_km_p50") <= 2.3);
+
+    let stations = rows(&std::fs::read_to_string(stations).unwrap());
+    let highest_m = stations.iter().map(|station| number(station, "elevation_m")).fold(0.0, f64::max);
+    let mut lowered = "station,latitude,longitude,elevation_m\n".to_owned();
+    for station in &stations {
+        let [code, latitude, longitude] = ["station", "latitude", "longitude"].map(|column| &station[column]);
+        writeln!(lowered, "{code},{latitude},{longitude},{}", number(station, "elevation_m") - highest_m).unwrap();
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("lowered.csv", lowered);
+    let lowered = sandbox.path("lowered.csv").display().to_string();
+    assert!(judged("whataroa", &["--inventory", &lowered, "--model", &model], &[])("depth_km_p50") <= 1.3);
 }
 
 #[test]

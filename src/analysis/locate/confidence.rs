@@ -36,7 +36,8 @@ pub fn conclude(inversion: Inversion<'_>, robust: &Fit, model_scale: f64, is_tho
     let fit = inversion.descend(fit.trial, Weighing::Correlated(&whitener));
     let Freedom { min_depth_km, max_depth_km, .. } = inversion.freedom;
     // A depth held by a limit has no error of its own, but the epicentre's must still allow for it.
-    let variances = whitener.equations(&fit.misfits).inverse(inversion.freedom.is_free(), 0.0);
+    let variances =
+        inversion.equations(&fit, Weighing::Correlated(&whitener)).inverse(inversion.freedom.is_free(), 0.0);
     let evidence = inversion.spare_readings() as f64 + PRIOR_FREEDOM;
     let inflation = if is_thorough { 1.0 } else { (whitener.chi_squared(&fit.misfits) + PRIOR_FREEDOM) / evidence };
     inversion.freedom.fixed.depth |= [min_depth_km, max_depth_km].contains(&fit.trial.depth_km);

@@ -12,6 +12,8 @@ const MOST_STEPS: usize = 60;
 const FIRST_DAMPING: f64 = 1e-4;
 /// In log-likelihood; a standard error away from the minimum costs 0.5.
 const NEGLIGIBLE_GAIN: f64 = 1e-4;
+/// About how widely crustal earthquakes scatter in depth. The long tails of the loss leave deep ones free.
+const DEPTH_SPREAD_KM: f64 = 6.0;
 
 /// What may move, and how far.
 #[derive(Clone, Copy, Debug)]
@@ -90,12 +92,22 @@ impl NormalEquations {
     }
 }
 
+/// A slight pull on a free depth. Near the surface times hardly change with depth, so noise alone would often send
+/// a poorly resolved source there.
+#[derive(Clone, Copy, Debug)]
+pub struct UsualDepth {
+    pub depth_km: f64,
+    /// From 0 to 1.
+    pub weight: f64,
+}
+
 /// The used readings of one event, and what may be solved for.
 #[derive(Clone, Copy)]
 pub struct Inversion<'a> {
     pub locator: &'a Locator<'a>,
     pub readings: &'a [Reading],
     pub freedom: Freedom,
+    pub usual_depth: Option<UsualDepth>,
 }
 
 impl Inversion<'_> {
@@ -159,6 +171,15 @@ impl Inversion<'_> {
     }
 
     pub fn equations(&self, fit: &Fit, weighing: Weighing<'_>) -> NormalEquations {
+        let mut equations = self.equations_of_picks(fit, weighing);
+        if let Some(UsualDepth { depth_km, weight }) = self.usual_depth {
+            let spreads = (depth_km - fit.trial.depth_km) / DEPTH_SPREAD_KM;
+            equations.add(Vector4::w() / DEPTH_SPREAD_KM, spreads, weight * say(spreads));
+        }
+        equations
+    }
+
+    fn equations_of_picks(&self, fit: &Fit, weighing: Weighing<'_>) -> NormalEquations {
         match weighing {
             Weighing::Correlated(whitener) => whitener.equations(&fit.misfits),
             Weighing::Robust { model_scale } => {
@@ -176,7 +197,8 @@ impl Inversion<'_> {
     /// The errors are those at `errors_from`: they grow with distance, so a source would otherwise flee to excuse
     /// its residuals.
     pub fn cost(&self, fit: &Fit, errors_from: &Fit, weighing: Weighing<'_>) -> f64 {
-        match weighing {
+        let pull = |usual: UsualDepth| usual.weight * loss((usual.depth_km - fit.trial.depth_km) / DEPTH_SPREAD_KM);
+        let of_picks: f64 = match weighing {
             Weighing::Correlated(whitener) => 0.5 * whitener.chi_squared(&fit.misfits),
             Weighing::Robust { model_scale } => {
                 let each = self.readings.iter().zip(&fit.misfits).zip(&errors_from.misfits);
@@ -186,6 +208,7 @@ impl Inversion<'_> {
                 })
                 .sum()
             }
-        }
+        };
+        of_picks + self.usual_depth.map_or(0.0, pull)
     }
 }

@@ -148,7 +148,7 @@ impl Locator<'_> {
         };
         let deepest = TravelTimes::DEEPEST_SOURCE_KM;
         ensure!((-10.0..=deepest).contains(&seed.depth_km), "a depth must be from -10 to {deepest} km");
-        let inversion = Inversion { locator: self, readings, freedom };
+        let inversion = Inversion { locator: self, readings, freedom, usual_depth: None };
         Ok(Task { inversion, seed, default_depth_km: (depth == Depth::Auto).then_some(default_depth_km) })
     }
 }

@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
 
     /// How far the origin times that the picks imply lie from their median.
     fn spread_s(&self, node: Trial) -> f64 {
-        let Inversion { locator, readings, freedom } = self.inversion;
+        let Inversion { locator, readings, freedom, .. } = self.inversion;
         let source = locator.source_end(node.position, node.depth_km);
         let origin_time = |reading: &Reading| {
             let distance_km = node.position.distance_km(reading.receiver.position);

@@ -52,7 +52,12 @@ impl LocatorSettings {
     ];
 
     pub fn for_profile(profile: Profile) -> LocatorSettings {
-        let local = profile == Profile::Local;
+        let (p_pick_error_s, s_pick_error_s, max_model_error_s) = match profile {
+            // Regional onsets there are emergent, and residuals hardly grow with distance over the old, even crust.
+            Profile::Brazil => (0.3, 0.45, 0.6),
+            Profile::Local => (0.05, 0.075, 1.5),
+            Profile::Auto | Profile::Global => (0.1, 0.15, 1.5),
+        };
         LocatorSettings {
             default_depth_km: match profile {
                 Profile::Brazil => 0.0,
@@ -63,10 +68,10 @@ impl LocatorSettings {
             max_depth_km: 750.0,
             depth_station_deg: 0.2,
             depth_pairs_deg: 2.0,
-            p_pick_error_s: if local { 0.05 } else { 0.1 },
-            s_pick_error_s: if local { 0.1 } else { 0.2 },
+            p_pick_error_s,
+            s_pick_error_s,
             model_error_percent: 1.5,
-            max_model_error_s: 1.5,
+            max_model_error_s,
             correlation_km: 200.0,
             outlier_sigmas: 4.0,
             rename_phases: true,

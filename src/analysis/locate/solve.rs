@@ -1,7 +1,7 @@
 //! The order of the work: epicentre, depth where it is resolved, outliers, errors.
 
 use super::confidence::{Solution, conclude};
-use super::descent::{Fit, Inversion, Weighing};
+use super::descent::{Fit, Inversion, UsualDepth, Weighing};
 use super::readings::Trial;
 use super::search::{Minimum, Search};
 use crate::earth::geodesy::Projection;
@@ -48,7 +48,11 @@ impl Task<'_> {
     pub fn search(&self) -> (Solution, Vec<String>) {
         let (search, minima) = self.minima();
         let best = search.unmasked(&minima[0]);
-        let solution = conclude(search.inversion, &best.fit, best.model_scale, true);
+        // Picks that fit exactly have no noise to be misled by, and are left alone.
+        let misfit = search.inversion.cost(&best.fit, &best.fit, Weighing::Robust { model_scale: 1.0 });
+        let weight = (2.0 * misfit / search.inversion.spare_readings().max(1) as f64).sqrt().min(1.0);
+        let usual_depth = self.default_depth_km.map(|depth_km| UsualDepth { depth_km, weight });
+        let solution = conclude(Inversion { usual_depth, ..search.inversion }, &best.fit, best.model_scale, true);
         let warnings = rival(&solution, &minima).into_iter().chain(self.depth_hint(&search, &minima)).collect();
         (solution, warnings)
     }

@@ -171,6 +171,18 @@ fn depth_is_free_only_with_a_near_station_three_pairs_or_three_depth_phases() {
 }
 
 #[test]
+fn noise_rarely_sends_a_poorly_resolved_depth_to_the_surface() {
+    let mut bench = Bench::new(BRASILIA, &[0.0, 70.0, 140.0, 210.0, 280.0, 320.0].map(|at| (at, 18.0 + at / 20.0)));
+    bench.settings.default_depth_km = 12.0;
+    let events = bench.events(100, 3.0, &[Phase::P], 0.1);
+    let shallow = |depth| {
+        let depths = events.iter().map(|event| bench.locate(&event.picks, Constraints { depth, ..Default::default() }));
+        depths.filter(|origin| origin.hypocentre.depth_km < 2.0).count()
+    };
+    assert!(shallow(Depth::Free) >= 10 && shallow(Depth::Auto) <= 3, "{:?}", [Depth::Free, Depth::Auto].map(shallow));
+}
+
+#[test]
 fn a_deep_source_held_at_the_default_depth_gets_a_warning() {
     let bench = Bench::ring(BRASILIA, 1500.0);
     let picks = bench.picks(&source(BRASILIA, 580.0), &[Phase::P]);

@@ -150,7 +150,7 @@ impl Classes {
             Quantity::Chance => [0.1, 0.5, 0.9, 0.99],
             Quantity::StationsInReach => [3.0, 5.0, 8.0, 12.0],
             Quantity::SmallestMagnitude => {
-                let step = round_below((spread / 2.5).max(0.1));
+                let step = round_below((spread / 3.5).max(0.1));
                 [-2.0, -1.0, 0.0, 1.0].map(|steps| ((middle / step).round() + steps) * step + 0.0)
             }
             Quantity::EpicentreError | Quantity::DepthError => {

@@ -75,13 +75,16 @@ impl Sensitivity {
     }
 
     /// The median distance of the farthest pick in the magnitude's band (Salles 2023). For a band with few events,
-    /// the distance at which the usual station has even odds.
+    /// the distance at which the usual station has even odds. No band reaches less far than a smaller one.
     pub fn reach_km(&self, magnitude: f64) -> f64 {
-        self.reaches_km.get(&band(magnitude)).copied().unwrap_or_else(|| {
-            let margin = magnitude - self.usual_curve().m50;
-            let distances_km = std::iter::successors(Some(1.0), |km| Some(km * 1.005)).take(2000);
-            distances_km.take_while(|&km| handicap(km, 0.0) <= margin).last().unwrap_or(0.0)
-        })
+        let margin = magnitude - self.usual_curve().m50;
+        let distances_km = std::iter::successors(Some(1.0), |km| Some(km * 1.005)).take(2000);
+        let even_odds_km = distances_km.take_while(|&km| handicap(km, 0.0) <= margin).last().unwrap_or(0.0);
+        let own_km = match self.reaches_km.range(band(magnitude)..).next() {
+            Some((&next, &km)) if next == band(magnitude) => km,
+            larger => larger.map_or(even_odds_km, |(_, &km)| km.min(even_odds_km)),
+        };
+        self.reaches_km.range(..band(magnitude)).map(|(_, &km)| km).fold(own_km, f64::max)
     }
 }
 

@@ -242,7 +242,8 @@ fn basis(study: &Study, sensitivity: &Sensitivity) -> String {
             "That is fitted to {} events; {own} stations have curves of their own.",
             study.evidence.event_count()
         ),
-        None => "That is assumed, for want of enough events with magnitudes and picks.".to_owned(),
+        None if study.evidence.has_picks() => "That is assumed, since the picks give no firm curve.".to_owned(),
+        None => "That is assumed, for want of events with magnitudes and picks.".to_owned(),
     };
     let shares =
         || stations.iter().filter_map(|station| Some((sensitivity.availability.get(&station.id)? * 100.0, station.id)));

@@ -10,14 +10,14 @@ use super::sites::{self, Sites};
 use super::study::{Extent, Inputs, Study, marks, points};
 use crate::analysis::locate::median;
 use crate::analysis::network::design::{self, Cell as SourceCell, Criterion, Design, Goal, Mean};
-use crate::analysis::network::{Assumptions, Layer, Layout, Quantity, Sigmas};
+use crate::analysis::network::{Assumptions, Lattice, Layer, Layout, Quantity, Sigmas};
 use crate::cli::Shared;
 use crate::cli::locate::ranges;
 use crate::cli::rows::{Cell, TableFormat, write_rows};
 use crate::earth::regions;
 use crate::format;
 use crate::format::plot::network::{Map, Mark, MarkKind, Panel};
-use crate::model::{Point, Station};
+use crate::model::{Area, Origin, Point, Station};
 
 const STATION_COLUMNS: [&str; 5] = ["network", "station", "latitude", "longitude", "elevation_m"];
 const GAIN_COLUMNS: [&str; 5] = ["j", "gain_percent", "sigma_xy_km", "sigma_z_km", "region"];
@@ -47,6 +47,12 @@ pub struct Arguments {
     /// A source to design for, instead of the seismicity; may be repeated
     #[arg(long, visible_alias = "at", value_name = "LAT,LON", allow_hyphen_values = true, value_parser = ranges::point)]
     source: Vec<Point>,
+    /// Only the seismicity in this box; without events, sources spread evenly over it
+    #[arg(long, value_name = "SOUTH,NORTH,WEST,EAST", allow_hyphen_values = true, conflicts_with = "source")]
+    source_box: Option<Area>,
+    /// Only the seismicity on the land of this country or state
+    #[arg(long, value_name = "NAME", conflicts_with = "source")]
+    sources_within: Option<String>,
     /// The depth of all sources [default: each event's own, or 10]
     #[arg(long, value_name = "KM", allow_negative_numbers = true, value_parser = ranges::depth_km)]
     depth: Option<f64>,
@@ -125,17 +131,7 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
 
 /// With `--new`, the present stations set the default area and then leave the study.
 fn candidates_and_cells(arguments: &Arguments, study: &mut Study) -> Result<(Vec<Station>, Vec<SourceCell>)> {
-    let at_depth = |point: Point| (point, arguments.depth.unwrap_or(USUAL_DEPTH_KM));
-    let origins = study.events.iter().filter_map(|event| event.origin());
-    let mut sources: Vec<(Point, f64)> = match &arguments.source[..] {
-        [] => origins
-            .map(|origin| {
-                let own_km = if origin.depth_unknown { USUAL_DEPTH_KM } else { origin.hypocentre.depth_km };
-                (origin.hypocentre.point, arguments.depth.unwrap_or(own_km))
-            })
-            .collect(),
-        given => given.iter().copied().map(at_depth).collect(),
-    };
+    let mut sources = given_sources(arguments, study)?;
     let mut around = points(&study.all_stations());
     if around.len() < FEWEST_STATIONS {
         around.extend(sources.iter().map(|source| source.0));
@@ -146,9 +142,29 @@ fn candidates_and_cells(arguments: &Arguments, study: &mut Study) -> Result<(Vec
     let candidates = design::vacant(arguments.candidates.candidates(&around)?, &study.stations);
     ensure!(!candidates.is_empty(), "there is no free candidate site; widen the area or narrow --spacing");
     if sources.is_empty() {
-        sources = candidates.iter().map(|site| at_depth(site.point)).collect();
+        sources = candidates.iter().map(|site| (site.point, arguments.depth.unwrap_or(USUAL_DEPTH_KM))).collect();
     }
+    sources.retain(|source| arguments.source_box.is_none_or(|area| area.contains(source.0)));
+    sources.retain(|source| arguments.sources_within.as_ref().is_none_or(|name| regions::is_within(source.0, name)));
+    ensure!(!sources.is_empty(), "no source lies within --source-box and --sources-within");
     Ok((candidates, design::cells(&sources)))
+}
+
+/// Each a place and a depth.
+fn given_sources(arguments: &Arguments, study: &Study) -> Result<Vec<(Point, f64)>> {
+    let of_event =
+        |origin: &Origin| (origin.hypocentre.point, Some(origin.hypocentre.depth_km).filter(|_| !origin.depth_unknown));
+    let sources: Vec<(Point, Option<f64>)> = match (&arguments.source[..], arguments.source_box) {
+        ([], Some(area)) if study.events.is_empty() => {
+            Lattice::new(area, None)?.points().into_iter().map(|point| (point, None)).collect()
+        }
+        ([], _) => study.events.iter().filter_map(|event| event.origin()).map(of_event).collect(),
+        (given, _) => given.iter().map(|&point| (point, None)).collect(),
+    };
+    Ok(sources
+        .into_iter()
+        .map(|(point, own_km)| (point, arguments.depth.or(own_km).unwrap_or(USUAL_DEPTH_KM)))
+        .collect())
 }
 
 impl Stage {

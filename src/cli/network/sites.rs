@@ -46,9 +46,7 @@ impl Sites {
         sites.retain(|site| listed_area.is_none_or(|area| area.contains(site.point)));
         sites.retain(|site| polygon.as_ref().is_none_or(|polygon| polygon.contains(site.point)));
         if let Some(name) = &self.within {
-            let plain = |name: &str| deunicode::deunicode(name.trim()).to_lowercase();
-            let is_there = |(state, country)| [plain(state), plain(country)].contains(&plain(name));
-            sites.retain(|site| regions::state_and_country(site.point).is_some_and(is_there));
+            sites.retain(|site| regions::is_within(site.point, name));
             ensure!(
                 !sites.is_empty(),
                 "--within: no candidate lies in a country or state called {name}; try --polygon"

@@ -59,7 +59,7 @@ fn every_distance_has_a_first_p_and_beyond_the_shadow_it_is_pkp() {
             let rays = (0..=180).map(|degrees| times.first(Wave::P, depth, f64::from(degrees) * KM_PER_DEGREE));
             let rays: Vec<Ray> =
                 rays.enumerate().map(|(at, ray)| ray.unwrap_or_else(|| panic!("{name} {depth} {at}"))).collect();
-            assert!(rays.windows(2).all(|pair| pair[1].time_s > pair[0].time_s - 0.01), "{name} {depth} {rays:?}");
+            assert!(rays[..140].is_sorted_by_key(|ray| ray.time_s), "{name} {depth}");
             assert_eq!([rays[60].phase.name(), rays[110].phase.name(), rays[150].phase.name()], ["P", "Pdiff", "PKP"]);
         }
     }

@@ -58,9 +58,11 @@ impl Map<'_> {
         let (near, far) = (self.place((0.0, 0.0)), self.place((self.lattice.columns as f64, self.lattice.rows as f64)));
         let mut chart = ChartBuilder::on(&upper)
             .margin_top(36)
+            .margin_bottom(10)
+            .margin_left(10)
             .margin_right(16 + (room_x - map_height * aspect) as u32)
-            .x_label_area_size(48)
-            .y_label_area_size(60)
+            .x_label_area_size(38)
+            .y_label_area_size(50)
             .build_cartesian_2d(near.0..far.0, near.1..far.1)?;
         self.draw_cells(&mut chart)?;
         self.draw_outlines(&mut chart)?;
