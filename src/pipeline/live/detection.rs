@@ -101,11 +101,16 @@ impl Detection {
         Ok(())
     }
 
+    /// Leaves the catalog as a scan of the data so far would. The last seconds are picked after the restart.
+    pub fn stop(&mut self, catalog: &mut Catalog) -> Result<()> {
+        self.progress.report(self.engine.flush(catalog)?.problems);
+        Ok(())
+    }
+
     /// For a feed that has ended for good.
     pub fn finish(mut self, catalog: &mut Catalog) -> Result<()> {
         self.engine.add(self.picker.finish());
-        let open_from = self.engine.resume_from();
-        self.progress.report(self.engine.settle(catalog, open_from)?.problems);
+        self.progress.report(self.engine.flush(catalog)?.problems);
         Ok(())
     }
 

@@ -90,7 +90,7 @@ impl Detector {
             let batch = match inbox.recv_timeout(IDLE_TICK) {
                 Ok(batch) => batch,
                 Err(RecvTimeoutError::Timeout) => Batch::default(),
-                Err(RecvTimeoutError::Disconnected) => return self.settle().and_then(|()| self.store(true)),
+                Err(RecvTimeoutError::Disconnected) => return self.stop(),
             };
             let is_last = batch.is_last;
             match self.step(batch) {
@@ -229,6 +229,13 @@ impl Detector {
             self.state.unscanned = self.state.unscanned.iter().flat_map(sides).flatten().collect();
         }
         Ok(())
+    }
+
+    fn stop(&mut self) -> Result<()> {
+        if let Some(detection) = &mut self.detection {
+            detection.stop(&mut self.catalog)?;
+        }
+        self.store(true)
     }
 
     fn finish(&mut self) -> Result<()> {
