@@ -1,6 +1,8 @@
 //! All sources of waveforms as one.
 
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,6 +17,8 @@ use crate::format::{file, miniseed, sac};
 use crate::model::{
     Code, Inventory, Outcome, Problem, Span, StationId, StreamId, Time, Trace, merge_spans, merge_traces, missing_from,
 };
+
+const GZIP_SIGNATURE: [u8; 2] = [0x1f, 0x8b];
 
 /// All sources as one, read by window from any thread. Clones share their index.
 #[derive(Clone)]
@@ -182,8 +186,15 @@ fn allows_seeking(path: &Path) -> Result<bool> {
     if path.as_os_str() == "-" {
         return Ok(false);
     }
-    let kind = path.metadata().with_context(|| path.display().to_string())?.file_type();
-    Ok(kind.is_dir() || (kind.is_file() && path.extension().is_none_or(|ending| ending != "gz")))
+    let is_seekable = || -> std::io::Result<bool> {
+        let kind = path.metadata()?.file_type();
+        let mut start = Vec::new();
+        if kind.is_file() {
+            File::open(path)?.take(2).read_to_end(&mut start)?;
+        }
+        Ok(kind.is_dir() || (kind.is_file() && start != GZIP_SIGNATURE))
+    };
+    is_seekable().with_context(|| path.display().to_string())
 }
 
 fn read_whole(path: &Path) -> Result<Outcome<Vec<Trace>>> {
@@ -231,5 +242,46 @@ fn fill_from(
     for ((stream, span), traces) in windows.iter().zip(found) {
         traces.extend(fetched.iter().filter(|trace| trace.stream == *stream).filter_map(|trace| trace.cut(*span)));
         *traces = merge_traces(std::mem::take(traces));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+    use crate::model::Profile;
+
+    fn trace(stream: &str, first_s: u32, seconds: u32) -> Trace {
+        let samples = (10 * first_s..10 * (first_s + seconds)).map(f64::from).collect();
+        Trace {
+            stream: stream.parse().unwrap(),
+            start: Time::default().plus_seconds(first_s.into()),
+            rate_hz: 10.0,
+            samples,
+        }
+    }
+
+    #[test]
+    fn a_plain_and_a_packed_file_combine_into_one_trace() {
+        let folder = tempfile::tempdir().unwrap();
+        let [plain, packed] = ["plain", "packed"].map(|name| folder.path().join(name));
+        miniseed::write(&trace("BL.AQDB..HHZ", 0, 60), &mut File::create(&plain).unwrap()).unwrap();
+        let mut packer = flate2::write::GzEncoder::new(File::create(&packed).unwrap(), flate2::Compression::fast());
+        miniseed::write(&trace("BL.AQDB..HHZ", 50, 60), &mut packer).unwrap();
+        packer.finish().unwrap().flush().unwrap();
+        let (sources, settings) = ([plain, packed].map(Source::Path), FeedSettings::for_profile(Profile::Auto));
+        let waveforms = Waveforms::open(&sources, &settings, Path::new("unused.db"), &Arc::default()).unwrap();
+        let whole = trace("BL.AQDB..HHZ", 0, 110);
+        assert_eq!(waveforms.coverage(), [whole.span()]);
+        assert_eq!(waveforms.read(&whole.stream, Span::ALL).value, [whole]);
+    }
+
+    #[test]
+    fn one_stations_streams_leave_out_those_with_a_similar_name() {
+        let names = ["BL.AQD..HHZ", "BL.AQDB..HHZ", "BL.AQDB.10.HNZ", "BL.AQDB1..HHZ", "BR.AQDB..HHZ"];
+        let waveforms = Waveforms::from_traces(names.map(|name| trace(name, 0, 1)).into());
+        let streams = waveforms.streams_of("BL.AQDB".parse().unwrap(), Span::ALL);
+        assert_eq!(streams.iter().map(StreamId::to_string).collect::<Vec<String>>(), names[1..3]);
     }
 }

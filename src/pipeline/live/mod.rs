@@ -11,6 +11,8 @@ mod input;
 mod monitor;
 mod reception;
 mod sequencer;
+#[cfg(test)]
+mod tests;
 
 use std::sync::mpsc;
 use std::thread::ScopedJoinHandle;
