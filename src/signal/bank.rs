@@ -81,7 +81,8 @@ impl Kernel for Group<'_, '_> {
                 state.add_squares(part, &mut sums);
                 left_in_frame -= part.len();
                 if left_in_frame == 0 {
-                    finished.push(sums.map(V::store));
+                    let [first, second, third, fourth] = sums;
+                    finished.push([first.store(), second.store(), third.store(), fourth.store()]);
                     (sums, left_in_frame) = ([zero; BANDS], frame);
                 }
             }
@@ -131,7 +132,8 @@ impl<V: Vector<LANES>> Running<V> {
             let (now, [x1, x2, x3, x4]) = (V::load(*row), self.inputs);
             let drive = (now - x2) - (x2 - x4) + trickle;
             self.inputs = [now, x1, x2, x3];
-            for ((sum, a), old) in sums.iter_mut().zip(&self.denominators).zip(&mut self.outputs) {
+            for (band, sum) in sums.iter_mut().enumerate() {
+                let (a, old) = (&self.denominators[band], &mut self.outputs[band]);
                 let first = drive - a[1] * old[1] - a[0] * old[0];
                 let second = first - a[3] * old[3] - a[2] * old[2];
                 *old = [first, old[0], second, old[2]];

@@ -11,4 +11,4 @@ pub mod spectrum;
 #[cfg(test)]
 pub mod synthetic;
 
-pub use lanes::LANES;
+pub use lanes::{LANES, each};

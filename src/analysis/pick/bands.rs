@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::PickerSettings;
 use super::record::{Record, Tail};
 use crate::signal::bank::{BANDS, Bank, BankJob, Energies};
+use crate::signal::each;
 use crate::signal::filter::{Filter, design};
 
 const FRAME_S: f64 = 0.1;
@@ -86,11 +87,11 @@ impl Bands {
         let (mut sum, mut count) = ([0.0; BANDS], 0);
         for component in self.components(plane) {
             for energies in self.frames(component, frames.clone()) {
-                sum = std::array::from_fn(|band| sum[band] + energies[band]);
+                sum = each(|band| sum[band] + energies[band]);
                 count += 1;
             }
         }
-        sum.map(|energy| energy / f64::from(count.max(1)))
+        each(|band| sum[band] / f64::from(count.max(1)))
     }
 
     pub fn forget_before(&mut self, frame: usize) {
@@ -120,7 +121,7 @@ impl Bands {
 
 /// By what factor each band has grown.
 pub(super) fn rises(before: Energies, after: Energies) -> Energies {
-    std::array::from_fn(|band| after[band] / (before[band] + f64::MIN_POSITIVE))
+    each(|band| after[band] / (before[band] + f64::MIN_POSITIVE))
 }
 
 pub(super) fn largest(values: Energies) -> f64 {

@@ -3,12 +3,12 @@
 //! A sharp rise is a short average that passes the usual peaks of that same average, so that a band with restless
 //! noise sets its own higher bar. A slow rise is a mean over some seconds that passes the mean before it.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use super::PickerSettings;
 use super::bands::{Bands, Plane};
 use crate::signal::bank::{BANDS, Energies};
+use crate::signal::each;
 
 /// The amplitude ratio of a trigger to the usual level of its band.
 const THRESHOLD: f64 = 1.45;
@@ -79,9 +79,9 @@ impl Rise {
             settings.trigger_on.or(THRESHOLD).powi(2) * (1.0 + scatter / (bands.width_hz(band) * seconds))
         };
         let rules = Rules {
-            weights: from_fn(|band| frame_s / average_s(band)),
-            sharp_factors: from_fn(|band| factor(band, SCATTER, average_s(band))),
-            slow_factors: from_fn(|band| SLOW_FACTOR * factor(band, SLOW_SCATTER, SLOW_FRAMES as f64 * frame_s)),
+            weights: each(|band| frame_s / average_s(band)),
+            sharp_factors: each(|band| factor(band, SCATTER, average_s(band))),
+            slow_factors: each(|band| SLOW_FACTOR * factor(band, SLOW_SCATTER, SLOW_FRAMES as f64 * frame_s)),
             long_beats: (settings.lta_s.or(LONG_AVERAGE_S) / (BEAT as f64 * frame_s)).max(RECENT_BEATS as f64),
         };
         let level = Level { limit: [f64::INFINITY; BANDS], ..Level::default() };
@@ -94,11 +94,11 @@ impl Rise {
         let horizontals = bands.components(Plane::Horizontal);
         let (verticals, firsts, seconds) =
             (of(0), of(horizontals.start.min(horizontals.end - 1)), of(horizontals.end - 1));
-        for (frame, (vertical, (first, second))) in frames.clone().zip(verticals.iter().zip(firsts.iter().zip(seconds)))
-        {
+        for (index, vertical) in verticals.iter().enumerate() {
+            let (frame, first, second) = (frames.start + index, firsts[index], seconds[index]);
             let mut is_sharp = self.levels[0].add(*vertical, &self.rules);
             if let Some(level) = self.levels.get_mut(1) {
-                is_sharp |= level.add(from_fn(|band| 0.5 * (first[band] + second[band])), &self.rules);
+                is_sharp |= level.add(each(|band| 0.5 * (first[band] + second[band])), &self.rules);
             }
             let mut is_slow = false;
             if (frame + 1) % BEAT == 0 {
@@ -118,8 +118,8 @@ impl Rise {
     pub fn hold(&mut self, bands: &Bands, frames: Range<usize>) {
         for (level, plane) in self.levels.iter_mut().zip([Plane::Vertical, Plane::Horizontal]) {
             let reached = bands.mean(plane, frames.clone());
-            level.peaks[0] = from_fn(|band| level.peaks[0][band].max(reached[band]));
-            level.limit = from_fn(|band| level.limit[band].max(self.rules.sharp_factors[band] * reached[band]));
+            level.peaks[0] = each(|band| level.peaks[0][band].max(reached[band]));
+            level.limit = each(|band| level.limit[band].max(self.rules.sharp_factors[band] * reached[band]));
         }
     }
 }
@@ -129,7 +129,7 @@ impl Level {
     #[inline(always)]
     fn add(&mut self, energies: Energies, rules: &Rules) -> bool {
         let mut is_over = false;
-        for (band, energy) in energies.into_iter().enumerate() {
+        for (band, &energy) in energies.iter().enumerate() {
             let average = self.average[band] + (energy - self.average[band]) * rules.weights[band];
             self.average[band] = average;
             self.beat_peak[band] = greater(self.beat_peak[band], average);
@@ -164,7 +164,12 @@ impl Level {
             return false;
         }
         let sum = |ages: Range<usize>| -> Energies {
-            ages.fold([0.0; BANDS], |sum, age| from_fn(|band| sum[band] + self.sums[(beat - age) % KEPT_BEATS][band]))
+            let mut sum = [0.0; BANDS];
+            for age in ages {
+                let added = self.sums[(beat - age) % KEPT_BEATS];
+                sum = each(|band| sum[band] + added[band]);
+            }
+            sum
         };
         let (newer, older, past) =
             (sum(0..SLOW_BEATS / 2), sum(SLOW_BEATS / 2..SLOW_BEATS), sum(SLOW_BEATS..KEPT_BEATS));

@@ -2,6 +2,7 @@
 
 use super::bands::{Bands, Plane, largest, rises};
 use crate::signal::bank::Energies;
+use crate::signal::each;
 
 /// The frames after a P from which on its S is looked for.
 const SOONEST: usize = 3;
@@ -61,8 +62,7 @@ impl ShearSearch {
         let rises_of = |plane| rises(bands.mean(plane, frame - before..frame), bands.mean(plane, frame..frame + after));
         let rises = rises_of(bands.plane_of_s());
         let seconds = (before.min(after) * bands.components(bands.plane_of_s()).len()) as f64 * bands.frame_s();
-        let sure_rises =
-            std::array::from_fn(|band| rises[band] / (1.0 + SCATTER_OF_RISE / (bands.width_hz(band) * seconds)));
+        let sure_rises = each(|band| rises[band] / (1.0 + SCATTER_OF_RISE / (bands.width_hz(band) * seconds)));
         if largest(sure_rises) < LEAST_RISE {
             return None;
         }

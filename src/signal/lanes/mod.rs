@@ -15,9 +15,9 @@ pub const LANES: usize = 8;
 /// The samples of each channel that are worked on at a time, few enough to stay in the first cache.
 pub(super) const TILE: usize = 256;
 
-/// The elementwise result of a function of the lane.
+/// As `std::array::from_fn`, but certain to be inlined, which matters in loops over samples and frames.
 #[inline(always)]
-pub(super) fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
+pub fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
     let mut result = [0.0; N];
     for (lane, slot) in result.iter_mut().enumerate() {
         *slot = value(lane);
@@ -38,7 +38,8 @@ pub(super) trait Vector<const N: usize>:
 
     #[inline(always)]
     fn transposed(square: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
-        std::array::from_fn(|column| each(|row| square[row][column]))
+        let [a, b, c, d] = square;
+        [[a[0], b[0], c[0], d[0]], [a[1], b[1], c[1], d[1]], [a[2], b[2], c[2], d[2]], [a[3], b[3], c[3], d[3]]]
     }
 }
 
@@ -102,11 +103,15 @@ pub(super) fn fill_rows<V: Vector<LANES>>(rows: &mut [Row], channels: &[&[f64]],
     let lane = |lane: usize| &channels[lane.min(channels.len() - 1)][start..start + length];
     let (blocks, rest) = rows.as_chunks_mut::<4>();
     for half in 0..LANES / 4 {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|index| lane(4 * half + index).as_chunks::<4>().0);
-        for ((((block, a), b), c), d) in blocks.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-            for (row, part) in block.iter_mut().zip(V::transposed([*a, *b, *c, *d])) {
-                row.as_chunks_mut::<4>().0[half] = part;
-            }
+        let fours = |index: usize| lane(4 * half + index).as_chunks::<4>().0;
+        let (a, b, c, d) = (fours(0), fours(1), fours(2), fours(3));
+        for (index, [first, second, third, fourth]) in blocks.iter_mut().enumerate() {
+            [
+                first.as_chunks_mut::<4>().0[half],
+                second.as_chunks_mut::<4>().0[half],
+                third.as_chunks_mut::<4>().0[half],
+                fourth.as_chunks_mut::<4>().0[half],
+            ] = V::transposed([a[index], b[index], c[index], d[index]]);
         }
     }
     for (row, index) in rest.iter_mut().zip(length - length % 4..) {
