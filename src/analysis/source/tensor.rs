@@ -9,6 +9,15 @@ pub fn moment_magnitude(moment_nm: f64) -> f64 {
     (moment_nm.log10() - 9.1) / 1.5
 }
 
+pub fn moment_nm(magnitude: f64) -> f64 {
+    10.0_f64.powf(1.5 * magnitude + 9.1)
+}
+
+/// The standard deviation of the moment rate in time: a triangle's, with the Global CMT project's half duration.
+pub fn pulse_sigma_s(magnitude: f64) -> f64 {
+    2.26e-6 * moment_nm(magnitude).cbrt() / 6.0_f64.sqrt()
+}
+
 /// A symmetric tensor, north, east and down.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tensor(pub Matrix3<f64>);

@@ -1,0 +1,113 @@
+//! The searches, on records of a known source. The Green's functions have their own tests against theory.
+
+use std::sync::LazyLock;
+
+use super::*;
+use crate::analysis::source::greens::Shaping;
+use crate::analysis::source::polarities::Family;
+use crate::analysis::source::{Band, kagan_deg, moment_nm, ray};
+use crate::model::{Derivable, Hypocentre, Profile, StreamId, Time, Trace};
+
+const TRUTH: Plane = Plane::new(250.0, 40.0, 120.0);
+const STATIONS: [(f64, f64); 4] = [(60.0, 20.0), (90.0, 140.0), (120.0, 230.0), (150.0, 310.0)];
+
+fn newbr() -> VelocityModel {
+    VelocityModel::built_in("newbr").unwrap()
+}
+
+/// Of an Mw 4 at 6 km, from 20 s before the origin time.
+static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
+    let layers = flat_layers(&newbr(), 6.0, 500.0).unwrap();
+    let plan = Plan::new(layers, &[6.0], &STATIONS.map(|(km, _)| km), (0.25, 640), 0.6).unwrap();
+    let greens = plan.compute(&|_| Ok(())).unwrap();
+    let tensor = Tensor(Tensor::from(TRUTH).0 * moment_nm(4.0));
+    let recording = |(index, (distance_km, azimuth_deg)): (usize, (f64, f64))| {
+        let elementary = greens.elementary(0, index, Shaping { azimuth_deg, band: None, pulse_sigma_s: 1.0, lead: 80 }, 0..640);
+        let trace = |component: usize| Trace {
+            stream: StreamId::default(),
+            start: Time::default().plus_seconds(-20.0),
+            rate_hz: 4.0,
+            samples: elementary.combine(component, &tensor).iter().map(|value| value.re).collect(),
+        };
+        let station = format!("XX.S{index}").parse().unwrap();
+        Recording { station, distance_km, azimuth_deg, p_time_s: distance_km / 6.0, traces: (0..3).map(trace).collect() }
+    };
+    STATIONS.into_iter().enumerate().map(recording).collect()
+});
+
+fn one_polarity() -> Option<PolaritySolution> {
+    let is_up = Tensor::from(TRUTH).p_radiation(&ray(140.0, 90.0)) > 0.0;
+    let motion = FirstMotion { azimuth_deg: 140.0, takeoff_deg: 90.0, is_up, ..FirstMotion::default() };
+    PolaritySolution::of(vec![Family::search("", vec![motion], Derivable::Auto)?])
+}
+
+fn solve(method: Method, recordings: &[Recording], choices: &StationChoices, polarities: Option<PolaritySolution>) -> Result<Solution> {
+    let settings = SourceSettings {
+        method: Derivable::Given(method),
+        band: Derivable::Given(Band::new(0.05, 0.1).unwrap()),
+        depths_km: vec![12.0, 2.0, 6.0],
+        pulse_sigma_s: Derivable::Given(1.0),
+        ..SourceSettings::for_profile(Profile::Auto)
+    };
+    let setup = Setup { hypocentre: Hypocentre::default(), magnitude: None, settings: &settings, choices };
+    let inversion = setup.prepare(recordings, polarities)?;
+    inversion.solve(&inversion.plan(&newbr())?.compute(&|_| Ok(()))?, &|_| Ok(()))
+}
+
+fn delayed(seconds: [f64; 4]) -> Vec<Recording> {
+    let mut recordings = RECORDINGS.clone();
+    for (recording, seconds) in recordings.iter_mut().zip(seconds) {
+        recording.traces.iter_mut().for_each(|trace| trace.start = trace.start.plus_seconds(seconds));
+    }
+    recordings
+}
+
+fn assert_true_source(solution: &Solution) {
+    let best = solution.best;
+    assert!(kagan_deg(best.plane(), TRUTH) < 6.0, "{:?}: {}", solution.method, best.plane());
+    assert!((best.mw() - 4.0).abs() < 0.03 && best.depth_km == 6.0 && best.vr > 0.97, "{:?}: {best:?}", solution.method);
+}
+
+#[test]
+fn the_tensor_and_csps_find_a_source_and_its_late_centroid() {
+    for method in [Method::Tensor, Method::Csps] {
+        let solution = solve(method, &delayed([1.25; 4]), &StationChoices::default(), one_polarity()).unwrap();
+        assert_true_source(&solution);
+        assert_eq!((solution.best.time_s, solution.warnings), (1.25, Vec::new()));
+    }
+}
+
+#[test]
+fn env_and_wish_find_it_when_each_station_is_off_in_time() {
+    for method in [Method::Env, Method::Wish] {
+        let solution = solve(method, &delayed([2.5, -2.5, 5.0, 0.0]), &StationChoices::default(), one_polarity()).unwrap();
+        assert_true_source(&solution);
+        assert!(solution.is_sign_known);
+        assert_eq!(solution.stations[2].components[0].as_ref().unwrap().shift_s, 5.0);
+    }
+}
+
+#[test]
+fn without_a_polarity_env_says_that_p_and_t_may_be_swapped_and_csps_refuses() {
+    let solution = solve(Method::Env, &RECORDINGS, &StationChoices::default(), None).unwrap();
+    assert!(solution.warnings[0].contains("between P and T") && solution.quality == 'D');
+    assert!(solve(Method::Csps, &RECORDINGS, &StationChoices::default(), None).is_err());
+}
+
+#[test]
+fn one_station_fits_well_and_is_called_ill_posed() {
+    let solution = solve(Method::Tensor, &RECORDINGS[3..], &StationChoices::default(), None).unwrap();
+    assert!(solution.best.vr > 0.99 && solution.warnings[0].contains("ill-posed"));
+}
+
+#[test]
+fn a_station_without_weight_is_compared_but_has_no_say() {
+    let mut recordings = RECORDINGS.clone();
+    recordings[1].traces.iter_mut().flat_map(|trace| &mut trace.samples).for_each(|sample| *sample *= -1.0);
+    let bands = vec![("S0".parse().unwrap(), Band::new(0.08, 0.16).unwrap())];
+    let choices = StationChoices { weights: vec![("S1".parse().unwrap(), 0.0)], bands };
+    let solution = solve(Method::Tensor, &recordings, &choices, None).unwrap();
+    assert_true_source(&solution);
+    assert!((solution.stations[1].vr + 3.0).abs() < 0.1, "a reversed record has four times its energy as misfit");
+    assert_eq!(solution.stations[0].band.high_hz, 0.16);
+}

@@ -1,1 +1,0 @@
-//! From an event's waveforms to its mechanism.

@@ -1,0 +1,168 @@
+//! An event's waveforms as displacement: up, radial and transverse.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, bail, ensure};
+use rayon::prelude::*;
+
+use crate::analysis::source::waveform::{Recording, Setup, names, window_end_s};
+use crate::earth::geodesy::{self, Path};
+use crate::model::response::{Gain, Response};
+use crate::model::{Span, StationId, StreamId, Time, Trace, Wave};
+use crate::pipeline::Progress;
+use crate::signal::response::{Motion, clipped_runs, to_motion};
+use crate::signal::rotation::{to_radial_transverse, to_zne};
+use crate::workspace::Workspace;
+
+/// What the samples are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Units {
+    /// As recorded; the inventory's responses are removed
+    #[default]
+    Counts,
+    /// Metres
+    Displacement,
+    /// Metres a second
+    Velocity,
+}
+
+struct Candidate {
+    station: StationId,
+    path: Path,
+    /// The channels of each sensor, the best for long periods first.
+    sensors: Vec<Vec<StreamId>>,
+}
+
+type LeftOut = Vec<(StationId, String)>;
+
+/// The nearest stations that can be used, and why the others among them cannot.
+pub fn gather(setup: &Setup, workspace: &Workspace, units: Units, progress: &Progress) -> Result<(Vec<Recording>, LeftOut)> {
+    workspace.require_stations()?;
+    let mut waiting = candidates(setup, workspace)?;
+    let (mut recordings, mut left_out) = (Vec::new(), LeftOut::new());
+    while !waiting.is_empty() && !progress.is_stopped() {
+        let mut room = setup.settings.max_stations.saturating_sub(recordings.len());
+        let has_turn = |candidate: &mut Candidate| {
+            let fits = room > 0;
+            room -= usize::from(fits);
+            fits || setup.choices.includes(candidate.station)
+        };
+        let batch: Vec<Candidate> = waiting.extract_if(.., has_turn).collect();
+        if batch.is_empty() {
+            break;
+        }
+        let loaded: Vec<Result<Recording>> = batch.par_iter().map(|candidate| load(candidate, setup, workspace, units, progress)).collect();
+        for (candidate, loaded) in batch.iter().zip(loaded) {
+            match loaded {
+                Ok(recording) => recordings.push(recording),
+                Err(error) => left_out.push((candidate.station, format!("{error:#}"))),
+            }
+        }
+    }
+    if let ([], [(station, cause), ..]) = (&recordings[..], &left_out[..]) {
+        bail!("none of the {} stations within reach can be used; {station}: {cause}", left_out.len());
+    }
+    recordings.sort_by(|a, b| a.distance_km.total_cmp(&b.distance_km));
+    Ok((recordings, left_out))
+}
+
+/// The stations within reach that have waveforms, nearest first.
+fn candidates(setup: &Setup, workspace: &Workspace) -> Result<Vec<Candidate>> {
+    let origin = setup.hypocentre;
+    let reach_km = setup.bands().into_iter().map(|band| setup.reach_km(band)).fold(0.0, f64::max);
+    let mut streams = workspace.waveforms.streams(Span::around(origin.time, 0.0, 60.0 + reach_km / 3.0));
+    streams.retain(|stream| rank(stream).is_some());
+    streams.sort_by_key(|stream| (rank(stream), *stream));
+    let mut by_station: BTreeMap<StationId, Candidate> = BTreeMap::new();
+    for sensor in streams.chunk_by(|a, b| a.sensor() == b.sensor()) {
+        if let Some(station) = workspace.inventory.station(sensor[0].station_id(), origin.time) {
+            let new = || Candidate { station: station.id, path: geodesy::path(origin.point, station.point), sensors: Vec::new() };
+            by_station.entry(station.id).or_insert_with(new).sensors.push(sensor.to_vec());
+        }
+    }
+    ensure!(!by_station.is_empty(), "no station of the inventory has waveforms at {}", origin.time.readable(0));
+    for name in setup.choices.stations() {
+        ensure!(by_station.keys().any(|&station| names(name, station)), "{name} has no waveforms of this event");
+    }
+    let mut candidates: Vec<Candidate> = by_station.into_values().collect();
+    candidates.retain(|it| {
+        setup.choices.includes(it.station) || it.path.distance_km <= reach_km && workspace.settings.site.get(it.station).enabled
+    });
+    ensure!(!candidates.is_empty(), "no station with waveforms lies within {reach_km:.0} km; see source.max_distance_km");
+    candidates.sort_by(|a, b| a.path.distance_km.total_cmp(&b.path.distance_km));
+    Ok(candidates)
+}
+
+/// By SEED's letters: broadband seismometers, then accelerometers, then short periods. `None` for other sensors.
+fn rank(stream: &StreamId) -> Option<(bool, usize, usize)> {
+    match *stream.channel.as_str().as_bytes() {
+        [band, instrument, _] => {
+            let by_band = "BHCFMLESDG".find(char::from(band))?;
+            Some((b"ESDG".contains(&band), "HXLNPG".find(char::from(instrument))?, by_band))
+        }
+        _ => Some((false, 0, 0)),
+    }
+}
+
+fn load(candidate: &Candidate, setup: &Setup, workspace: &Workspace, units: Units, progress: &Progress) -> Result<Recording> {
+    let (origin, path) = (setup.hypocentre, candidate.path);
+    let p = workspace.travel_times.first(Wave::P, origin.depth_km.max(0.0), path.distance_km).context("no P wave gets there")?;
+    let bands = setup.bands().into_iter().chain(setup.choices.bands.iter().map(|(_, band)| *band));
+    let end_s = bands.map(|band| window_end_s(path.distance_km.hypot(origin.depth_km), band) + 2.0 / band.low_hz).fold(0.0, f64::max);
+    let reader = Reader { workspace, units, progress, p: origin.time.plus_seconds(p.time_s), span: Span::around(origin.time, end_s, end_s) };
+    let mut attempts = candidate.sensors.iter().map(|sensor| reader.sensor(sensor, path));
+    let first = attempts.next().context("it has no channels")?;
+    let traces = first.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
+    Ok(Recording { station: candidate.station, distance_km: path.distance_km, azimuth_deg: path.azimuth_deg, p_time_s: p.time_s, traces })
+}
+
+struct Reader<'a> {
+    workspace: &'a Workspace,
+    units: Units,
+    progress: &'a Progress,
+    p: Time,
+    span: Span,
+}
+
+impl Reader<'_> {
+    /// All three components, or else the vertical alone.
+    fn sensor(&self, streams: &[StreamId], path: Path) -> Result<Vec<Trace>> {
+        let windows: Vec<(StreamId, Span)> = streams.iter().map(|&stream| (stream, self.span)).collect();
+        let read = self.workspace.waveforms.read_many(&windows);
+        self.progress.report(read.problems);
+        let mut channels: Vec<Result<Trace>> = streams.iter().map(|&stream| self.displacement(stream, &read.value)).collect();
+        let usable: Vec<&Trace> = channels.iter().flatten().collect();
+        if let Some([up, north, east]) = usable.first_chunk().and_then(|&three| to_zne(three, &self.workspace.inventory).ok()) {
+            let [radial, transverse] = to_radial_transverse(&north, &east, path.back_azimuth_deg);
+            return Ok(vec![up, radial, transverse]);
+        }
+        let vertical = streams.iter().position(|stream| stream.component() == Some('Z'));
+        let mut up = channels.swap_remove(vertical.context("its components cannot be turned upright")?)?;
+        let channel = self.workspace.inventory.channel(&up.stream, self.p, Some(up.rate_hz));
+        if channel.and_then(|channel| channel.dip_deg).is_some_and(|dip_deg| dip_deg > 45.0) {
+            up.samples.iter_mut().for_each(|sample| *sample = -*sample);
+        }
+        Ok(vec![up])
+    }
+
+    fn displacement(&self, stream: StreamId, traces: &[Trace]) -> Result<Trace> {
+        let at_p = traces.iter().find(|trace| trace.stream == stream && trace.span().contains(self.p));
+        let trace = at_p.with_context(|| format!("{} has no data at the P wave", stream.channel))?;
+        ensure!(trace.samples.iter().any(|&sample| sample != trace.samples[0]), "{} is flat", stream.channel);
+        match self.units {
+            Units::Displacement => Ok(trace.clone()),
+            Units::Velocity => {
+                let sensitivity = Some(Gain { value: 1.0, frequency_hz: 1.0 });
+                to_motion(trace, &Response { unit: "m/s".to_owned(), sensitivity, ..Response::default() }, Motion::Displacement)
+            }
+            Units::Counts => {
+                ensure!(clipped_runs(&trace.samples).is_empty(), "{} is clipped", stream.channel);
+                let channel = self.workspace.inventory.channel(&stream, self.p, Some(trace.rate_hz));
+                let response = channel.and_then(|channel| channel.response.as_ref()).with_context(|| {
+                    format!("the inventory has no response for {}; if the samples are ground motion, give --units", stream.channel)
+                })?;
+                to_motion(trace, response, Motion::Displacement)
+            }
+        }
+    }
+}
