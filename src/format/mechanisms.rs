@@ -9,7 +9,8 @@ use crate::analysis::source::polarities::FirstMotion;
 use crate::model::{Outcome, Plane, Problem};
 
 const AZIMUTH: &[&str] = &["azimuth_deg", "az", "azi", "azim", "azimute", "azimut"];
-const TAKEOFF: &[&str] = &["takeoff_deg", "takeoff_angle", "take_off_angle", "toa", "ain", "angulo_de_saida", "angulo_de_salida"];
+const TAKEOFF: &[&str] =
+    &["takeoff_deg", "takeoff_angle", "take_off_angle", "toa", "ain", "angulo_de_saida", "angulo_de_salida"];
 const DISTANCE: &[&str] = &["distance_km", "dist", "distancia"];
 const STRIKE: &[&str] = &["strike_deg", "strike1", "str", "str1", "direcao", "rumbo"];
 const DIP: &[&str] = &["dip_deg", "dip1", "mergulho", "buzamiento"];
@@ -25,10 +26,6 @@ pub struct ListedMotions {
     pub motions: Vec<FirstMotion>,
 }
 
-pub fn holds_planes(bytes: &[u8]) -> bool {
-    Table::header_only(bytes, PLANE_COLUMNS).is_some()
-}
-
 /// Up, down, or `None` for a reading that says neither.
 pub fn parse_polarity(text: &str) -> Result<Option<bool>, String> {
     match text.trim().to_lowercase().replace('−', "-").replace(',', ".").as_str() {
@@ -42,10 +39,14 @@ pub fn parse_polarity(text: &str) -> Result<Option<bool>, String> {
 /// Events in the order of their first rows. A table without an `event` column holds one event.
 pub fn read_first_motions(bytes: &[u8], name: &str) -> Result<Outcome<Vec<ListedMotions>>> {
     let table = Table::parse(bytes, name, FIRST_MOTION_COLUMNS)?;
-    let [polarity, azimuth, takeoff] = [table.require(names::POLARITY)?, table.require(AZIMUTH)?, table.require(TAKEOFF)?];
-    let [event, station, distance, depth] = [names::EVENT, names::STATION, DISTANCE, names::DEPTH_KM].map(|names| table.column(names));
+    let [polarity, azimuth, takeoff] =
+        [table.require(names::POLARITY)?, table.require(AZIMUTH)?, table.require(TAKEOFF)?];
+    let [event, station, distance, depth] =
+        [names::EVENT, names::STATION, DISTANCE, names::DEPTH_KM].map(|names| table.column(names));
     let read = |row: Row| -> Result<Option<(FirstMotion, Option<f64>)>, Problem> {
-        let Some(is_up) = parse_polarity(row.text(polarity)).map_err(|cause| row.problem(cause))? else { return Ok(None) };
+        let Some(is_up) = parse_polarity(row.text(polarity)).map_err(|cause| row.problem(cause))? else {
+            return Ok(None);
+        };
         let motion = FirstMotion {
             station: row.text(station).parse().map_err(|error| row.problem(error))?,
             pick: None,
@@ -63,7 +64,11 @@ pub fn read_first_motions(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Listed
             Ok(Some((motion, depth_km))) => {
                 let place = *places.entry(row.text(event)).or_insert(outcome.value.len());
                 if place == outcome.value.len() {
-                    outcome.value.push(ListedMotions { event: row.text(event).to_owned(), depth_km, motions: Vec::new() });
+                    outcome.value.push(ListedMotions {
+                        event: row.text(event).to_owned(),
+                        depth_km,
+                        motions: Vec::new(),
+                    });
                 }
                 outcome.value[place].motions.push(motion);
             }
@@ -76,7 +81,11 @@ pub fn read_first_motions(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Listed
 
 fn angle(row: Row, column: Column, name: &str, least: f64, most: f64) -> Result<f64, Problem> {
     let degrees = row.number(column)?;
-    if (least..=most).contains(&degrees) { Ok(degrees) } else { Err(row.problem(format!("{name} {degrees} is outside {least}..{most}"))) }
+    if (least..=most).contains(&degrees) {
+        Ok(degrees)
+    } else {
+        Err(row.problem(format!("{name} {degrees} is outside {least}..{most}")))
+    }
 }
 
 /// Each with its event's name, or its number. Rows without any of the three angles, such as blasts, are passed over.
@@ -85,7 +94,9 @@ pub fn read_planes(bytes: &[u8], name: &str) -> Result<Outcome<Vec<(String, Plan
     let [strike, dip, rake] = [table.require(STRIKE)?, table.require(DIP)?, table.require(RAKE)?];
     let event = table.column(names::EVENT).or(table.column(names::NAME));
     let read = |row: Row| {
-        Plane::new(row.number(strike)?, row.number(dip)?, row.number(rake)?).checked().map_err(|cause| row.problem(cause))
+        Plane::new(row.number(strike)?, row.number(dip)?, row.number(rake)?)
+            .checked()
+            .map_err(|cause| row.problem(cause))
     };
     let mut outcome = Outcome::<Vec<(String, Plane)>>::default();
     for (index, row) in table.rows().into_iter().enumerate() {
@@ -107,7 +118,8 @@ mod tests {
     fn rows_of_one_event_are_gathered_and_a_bad_row_costs_only_itself() {
         let text = "event,station,azimuth_deg,takeoff_deg,polarity\na,S1,10,50,U\nb,S1,-20,95,-1\na,S2,30,200,D\na,S3,40,60,?\na,S4,50,70,d\n";
         let Outcome { value, problems } = read_first_motions(text.as_bytes(), "p.csv").unwrap();
-        let read: Vec<Vec<(f64, bool)>> = value.iter().map(|event| event.motions.iter().map(|it| (it.azimuth_deg, it.is_up)).collect()).collect();
+        let read: Vec<Vec<(f64, bool)>> =
+            value.iter().map(|event| event.motions.iter().map(|it| (it.azimuth_deg, it.is_up)).collect()).collect();
         assert_eq!(read, [vec![(10.0, true), (50.0, false)], vec![(340.0, false)]]);
         assert_eq!(problems[0].to_string(), "p.csv line 4: take-off angle 200 is outside 0..180");
     }

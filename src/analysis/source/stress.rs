@@ -71,11 +71,18 @@ impl Faulting {
     pub const ALL: [Faulting; 4] = [Faulting::Reverse, Faulting::Normal, Faulting::StrikeSlip, Faulting::Oblique];
 
     pub fn of(plane: Plane) -> Faulting {
-        match super::axes(plane) {
-            Axes { t, .. } if t.plunge > 50.0 => Faulting::Reverse,
-            Axes { p, .. } if p.plunge > 60.0 => Faulting::Normal,
-            Axes { b, .. } if b.plunge > 60.0 => Faulting::StrikeSlip,
-            _ => Faulting::Oblique,
+        let Axes { t, p, b } = super::axes(plane);
+        let is_steep =
+            |(class, axis): &(Faulting, Axis)| class.least_plunge_deg().is_some_and(|least| axis.plunge > least);
+        Faulting::ALL.into_iter().zip([t, p, b]).find(is_steep).map_or(Faulting::Oblique, |(class, _)| class)
+    }
+
+    /// Of the axis that marks the class: T, P or B.
+    pub fn least_plunge_deg(self) -> Option<f64> {
+        match self {
+            Faulting::Reverse => Some(50.0),
+            Faulting::Normal | Faulting::StrikeSlip => Some(60.0),
+            Faulting::Oblique => None,
         }
     }
 

@@ -31,7 +31,11 @@ fn folder(setting: &str) -> Option<PathBuf> {
     let from_environment = |name: &str| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     match setting {
         "none" => None,
-        "" => Some(from_environment("XDG_CACHE_HOME").or_else(|| Some(from_environment("HOME")?.join(".cache")))?.join("abalo/greens")),
+        "" => Some(
+            from_environment("XDG_CACHE_HOME")
+                .or_else(|| Some(from_environment("HOME")?.join(".cache")))?
+                .join("abalo/greens"),
+        ),
         path => Some(path.into()),
     }
 }

@@ -36,13 +36,18 @@ pub fn first_motions(event: &Event, workspace: &Workspace, times: &TravelTimes) 
     let Some(origin) = event.origin() else { return Vec::new() };
     let arrival_of = |pick: &Pick| origin.arrivals.iter().find(|arrival| arrival.pick == pick.id);
     let is_current = |pick: &&Pick| match arrival_of(pick) {
-        Some(arrival) => arrival.phase.wave().or(pick.phase.wave()) == Some(Wave::P)
-            && (pick.mode == Mode::Manual || arrival.used && !arrival.outlier),
-        None => pick.phase.wave() == Some(Wave::P)
-            && event.origins.iter().flat_map(|origin| &origin.arrivals).all(|arrival| arrival.pick != pick.id),
+        Some(arrival) => {
+            arrival.phase.wave().or(pick.phase.wave()) == Some(Wave::P)
+                && (pick.mode == Mode::Manual || arrival.used && !arrival.outlier)
+        }
+        None => {
+            pick.phase.wave() == Some(Wave::P)
+                && event.origins.iter().flat_map(|origin| &origin.arrivals).all(|arrival| arrival.pick != pick.id)
+        }
     };
     let is_trusted = |pick: &&Pick| pick.mode == Mode::Manual || workspace.settings.source.automatic_polarities;
-    let mut picks: Vec<&Pick> = event.picks.iter().filter(|pick| pick.polarity.is_some()).filter(is_current).filter(is_trusted).collect();
+    let mut picks: Vec<&Pick> =
+        event.picks.iter().filter(|pick| pick.polarity.is_some()).filter(is_current).filter(is_trusted).collect();
     picks.sort_by_key(|pick| (pick.mode != Mode::Manual, pick.time));
     let mut by_station: BTreeMap<StationId, Option<FirstMotion>> = BTreeMap::new();
     for pick in picks {
@@ -56,7 +61,13 @@ pub fn first_motions(event: &Event, workspace: &Workspace, times: &TravelTimes) 
 }
 
 /// An imported arrival may say where a station is that the inventory lacks.
-fn first_motion(pick: &Pick, arrival: Option<&Arrival>, origin: &Origin, workspace: &Workspace, times: &TravelTimes) -> Option<FirstMotion> {
+fn first_motion(
+    pick: &Pick,
+    arrival: Option<&Arrival>,
+    origin: &Origin,
+    workspace: &Workspace,
+    times: &TravelTimes,
+) -> Option<FirstMotion> {
     let polarity = pick.polarity.filter(|&polarity| polarity != Polarity::Undecidable)?;
     let station = workspace.inventory.station(pick.stream.station_id(), pick.time);
     let path = station.map(|station| geodesy::path(origin.hypocentre.point, station.point));
@@ -82,23 +93,37 @@ pub fn load_models(names: &[String]) -> Result<Vec<TravelTimes>> {
 }
 
 /// In the workspace's model and the others. `None` where the event has no polarities.
-pub fn from_polarities(event: &Event, workspace: &Workspace, settings: &SourceSettings, others: &[TravelTimes]) -> Option<PolaritySolution> {
+pub fn from_polarities(
+    event: &Event,
+    workspace: &Workspace,
+    settings: &SourceSettings,
+    others: &[TravelTimes],
+) -> Option<PolaritySolution> {
     let others = others.iter().filter(|other| other.model() != workspace.travel_times.model());
-    let search = |times: &TravelTimes| Family::search(times.model().name(), first_motions(event, workspace, times), settings.polarity_errors);
+    let search = |times: &TravelTimes| {
+        Family::search(times.model().name(), first_motions(event, workspace, times), settings.polarity_errors)
+    };
     PolaritySolution::of(std::iter::once(&*workspace.travel_times).chain(others).filter_map(search).collect())
 }
 
 /// Gives an event a first motion at a station, over any that it has there.
 pub fn set_polarity(event: &mut Event, workspace: &Workspace, name: StationId, polarity: Polarity) -> Result<()> {
     let time = event.origin().context("the event has no origin")?.hypocentre.time;
-    let station = workspace.inventory.station(name, time).with_context(|| format!("the inventory has no station {name}"))?;
-    let stream = crate::model::StreamId { network: station.id.network, station: station.id.station, ..Default::default() };
+    let station =
+        workspace.inventory.station(name, time).with_context(|| format!("the inventory has no station {name}"))?;
+    let stream =
+        crate::model::StreamId { network: station.id.network, station: station.id.station, ..Default::default() };
     // At the origin time it precedes every reading of that station.
     event.picks.push(Pick { polarity: Some(polarity), mode: Mode::Manual, ..Pick::new(stream, Phase::P, time) });
     Ok(())
 }
 
-pub fn from_waveforms(event: &Event, workspace: &Workspace, request: &Request, progress: &Progress) -> Result<Solution> {
+pub fn from_waveforms(
+    event: &Event,
+    workspace: &Workspace,
+    request: &Request,
+    progress: &Progress,
+) -> Result<Solution> {
     let watch = |done: f64| {
         ensure!(!progress.is_stopped(), "the inversion was cancelled");
         progress.set_fraction(done);
@@ -123,8 +148,20 @@ pub fn from_waveforms(event: &Event, workspace: &Workspace, request: &Request, p
 /// other magnitude is. Returns a line for the journal.
 pub fn adopt(event: &mut Event, mechanism: Mechanism, analyst: &str) -> String {
     let origin = event.origin().map(|origin| origin.id.clone());
-    let content = format!("{} {origin:?} {} {} {:?}", event.id, mechanism.method, mechanism.plane, (mechanism.polarity_count, &mechanism.tensor));
-    let mechanism = Mechanism { id: Id::derive("mechanism", &content), origin, mode: Mode::Manual, author: analyst.to_owned(), ..mechanism };
+    let content = format!(
+        "{} {origin:?} {} {} {:?}",
+        event.id,
+        mechanism.method,
+        mechanism.plane,
+        (mechanism.polarity_count, &mechanism.tensor)
+    );
+    let mechanism = Mechanism {
+        id: Id::derive("mechanism", &content),
+        origin,
+        mode: Mode::Manual,
+        author: analyst.to_owned(),
+        ..mechanism
+    };
     let description = format!("mechanism {} by {}", mechanism.plane, mechanism.method);
     event.preferred_mechanism = Some(mechanism.id.clone());
     if event.mechanisms.iter().all(|known| known.id != mechanism.id) {

@@ -36,7 +36,12 @@ struct Candidate {
 type LeftOut = Vec<(StationId, String)>;
 
 /// The nearest stations that can be used, and why the others among them cannot.
-pub fn gather(setup: &Setup, workspace: &Workspace, units: Units, progress: &Progress) -> Result<(Vec<Recording>, LeftOut)> {
+pub fn gather(
+    setup: &Setup,
+    workspace: &Workspace,
+    units: Units,
+    progress: &Progress,
+) -> Result<(Vec<Recording>, LeftOut)> {
     workspace.require_stations()?;
     let mut waiting = candidates(setup, workspace)?;
     let (mut recordings, mut left_out) = (Vec::new(), LeftOut::new());
@@ -51,7 +56,8 @@ pub fn gather(setup: &Setup, workspace: &Workspace, units: Units, progress: &Pro
         if batch.is_empty() {
             break;
         }
-        let loaded: Vec<Result<Recording>> = batch.par_iter().map(|candidate| load(candidate, setup, workspace, units, progress)).collect();
+        let loaded: Vec<Result<Recording>> =
+            batch.par_iter().map(|candidate| load(candidate, setup, workspace, units, progress)).collect();
         for (candidate, loaded) in batch.iter().zip(loaded) {
             match loaded {
                 Ok(recording) => recordings.push(recording),
@@ -76,7 +82,11 @@ fn candidates(setup: &Setup, workspace: &Workspace) -> Result<Vec<Candidate>> {
     let mut by_station: BTreeMap<StationId, Candidate> = BTreeMap::new();
     for sensor in streams.chunk_by(|a, b| a.sensor() == b.sensor()) {
         if let Some(station) = workspace.inventory.station(sensor[0].station_id(), origin.time) {
-            let new = || Candidate { station: station.id, path: geodesy::path(origin.point, station.point), sensors: Vec::new() };
+            let new = || Candidate {
+                station: station.id,
+                path: geodesy::path(origin.point, station.point),
+                sensors: Vec::new(),
+            };
             by_station.entry(station.id).or_insert_with(new).sensors.push(sensor.to_vec());
         }
     }
@@ -86,9 +96,13 @@ fn candidates(setup: &Setup, workspace: &Workspace) -> Result<Vec<Candidate>> {
     }
     let mut candidates: Vec<Candidate> = by_station.into_values().collect();
     candidates.retain(|it| {
-        setup.choices.includes(it.station) || it.path.distance_km <= reach_km && workspace.settings.site.get(it.station).enabled
+        setup.choices.includes(it.station)
+            || it.path.distance_km <= reach_km && workspace.settings.site.get(it.station).enabled
     });
-    ensure!(!candidates.is_empty(), "no station with waveforms lies within {reach_km:.0} km; see source.max_distance_km");
+    ensure!(
+        !candidates.is_empty(),
+        "no station with waveforms lies within {reach_km:.0} km; see source.max_distance_km"
+    );
     candidates.sort_by(|a, b| a.path.distance_km.total_cmp(&b.path.distance_km));
     Ok(candidates)
 }
@@ -104,16 +118,39 @@ fn rank(stream: &StreamId) -> Option<(bool, usize, usize)> {
     }
 }
 
-fn load(candidate: &Candidate, setup: &Setup, workspace: &Workspace, units: Units, progress: &Progress) -> Result<Recording> {
+fn load(
+    candidate: &Candidate,
+    setup: &Setup,
+    workspace: &Workspace,
+    units: Units,
+    progress: &Progress,
+) -> Result<Recording> {
     let (origin, path) = (setup.hypocentre, candidate.path);
-    let p = workspace.travel_times.first(Wave::P, origin.depth_km.max(0.0), path.distance_km).context("no P wave gets there")?;
+    let p = workspace
+        .travel_times
+        .first(Wave::P, origin.depth_km.max(0.0), path.distance_km)
+        .context("no P wave gets there")?;
     let bands = setup.bands().into_iter().chain(setup.choices.bands.iter().map(|(_, band)| *band));
-    let end_s = bands.map(|band| window_end_s(path.distance_km.hypot(origin.depth_km), band) + 2.0 / band.low_hz).fold(0.0, f64::max);
-    let reader = Reader { workspace, units, progress, p: origin.time.plus_seconds(p.time_s), span: Span::around(origin.time, end_s, end_s) };
+    let end_s = bands
+        .map(|band| window_end_s(path.distance_km.hypot(origin.depth_km), band) + 2.0 / band.low_hz)
+        .fold(0.0, f64::max);
+    let reader = Reader {
+        workspace,
+        units,
+        progress,
+        p: origin.time.plus_seconds(p.time_s),
+        span: Span::around(origin.time, end_s, end_s),
+    };
     let mut attempts = candidate.sensors.iter().map(|sensor| reader.sensor(sensor, path));
     let first = attempts.next().context("it has no channels")?;
     let traces = first.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
-    Ok(Recording { station: candidate.station, distance_km: path.distance_km, azimuth_deg: path.azimuth_deg, p_time_s: p.time_s, traces })
+    Ok(Recording {
+        station: candidate.station,
+        distance_km: path.distance_km,
+        azimuth_deg: path.azimuth_deg,
+        p_time_s: p.time_s,
+        traces,
+    })
 }
 
 struct Reader<'a> {
@@ -130,9 +167,12 @@ impl Reader<'_> {
         let windows: Vec<(StreamId, Span)> = streams.iter().map(|&stream| (stream, self.span)).collect();
         let read = self.workspace.waveforms.read_many(&windows);
         self.progress.report(read.problems);
-        let mut channels: Vec<Result<Trace>> = streams.iter().map(|&stream| self.displacement(stream, &read.value)).collect();
+        let mut channels: Vec<Result<Trace>> =
+            streams.iter().map(|&stream| self.displacement(stream, &read.value)).collect();
         let usable: Vec<&Trace> = channels.iter().flatten().collect();
-        if let Some([up, north, east]) = usable.first_chunk().and_then(|&three| to_zne(three, &self.workspace.inventory).ok()) {
+        if let Some([up, north, east]) =
+            usable.first_chunk().and_then(|&three| to_zne(three, &self.workspace.inventory).ok())
+        {
             let [radial, transverse] = to_radial_transverse(&north, &east, path.back_azimuth_deg);
             return Ok(vec![up, radial, transverse]);
         }
@@ -153,13 +193,20 @@ impl Reader<'_> {
             Units::Displacement => Ok(trace.clone()),
             Units::Velocity => {
                 let sensitivity = Some(Gain { value: 1.0, frequency_hz: 1.0 });
-                to_motion(trace, &Response { unit: "m/s".to_owned(), sensitivity, ..Response::default() }, Motion::Displacement)
+                to_motion(
+                    trace,
+                    &Response { unit: "m/s".to_owned(), sensitivity, ..Response::default() },
+                    Motion::Displacement,
+                )
             }
             Units::Counts => {
                 ensure!(clipped_runs(&trace.samples).is_empty(), "{} is clipped", stream.channel);
                 let channel = self.workspace.inventory.channel(&stream, self.p, Some(trace.rate_hz));
                 let response = channel.and_then(|channel| channel.response.as_ref()).with_context(|| {
-                    format!("the inventory has no response for {}; if the samples are ground motion, give --units", stream.channel)
+                    format!(
+                        "the inventory has no response for {}; if the samples are ground motion, give --units",
+                        stream.channel
+                    )
                 })?;
                 to_motion(trace, response, Motion::Displacement)
             }

@@ -32,7 +32,8 @@ impl StationEnvelopes {
     pub fn new(observation: &Observation, elementary: &Elementary, step_s: f64) -> StationEnvelopes {
         let widest = (SAMPLES_A_WIDTH * observation.band.width_hz() * step_s).recip() as usize;
         let stride = if observation.most_lag > 0 { widest.min(observation.most_lag) } else { widest }.max(1);
-        let observed = observation.components.iter().flatten().flat_map(|component| component.envelope.iter().step_by(stride));
+        let observed =
+            observation.components.iter().flatten().flat_map(|component| component.envelope.iter().step_by(stride));
         let observed_peak = observed.copied().fold(f64::MIN_POSITIVE, f64::max);
         let channel = |component: usize| {
             let envelope = &observation.components[component].as_ref()?.envelope;
@@ -40,8 +41,10 @@ impl StationEnvelopes {
             let kept: Vec<usize> = (observation.most_lag % stride..series[0].len()).step_by(stride).collect();
             let pack = |indices: &[usize]| {
                 std::array::from_fn(|element| {
-                    let lanes: [_; LANES] = std::array::from_fn(|lane| indices.get(lane).map(|&at| series[element][at]).unwrap_or_default());
-                    [f32x8::new(lanes.map(|value| value.re)), f32x8::new(lanes.map(|value| value.im))]
+                    let lanes: [_; LANES] = std::array::from_fn(|lane| {
+                        indices.get(lane).map(|&at| series[element][at]).unwrap_or_default()
+                    });
+                    [f32x8::from_array(lanes.map(|value| value.re)), f32x8::from_array(lanes.map(|value| value.im))]
                 })
             };
             Some(Channel {
@@ -49,7 +52,12 @@ impl StationEnvelopes {
                 elementary: kept.chunks(LANES).map(pack).collect(),
             })
         };
-        StationEnvelopes { channels: [0, 1, 2].map(channel), observed_peak, stride, most_lag: observation.most_lag / stride }
+        StationEnvelopes {
+            channels: [0, 1, 2].map(channel),
+            observed_peak,
+            stride,
+            most_lag: observation.most_lag / stride,
+        }
     }
 
     /// Each component at the shift of its best correlation, and the station scaled by its highest peak.
@@ -61,7 +69,8 @@ impl StationEnvelopes {
             let observed = &channel.observed;
             let windows = synthetic.windows(observed.len()).take(2 * self.most_lag + 1).enumerate();
             let correlated = windows.map(|(offset, window)| (dot(observed, window), offset, window));
-            let (cross, offset, window) = correlated.max_by(|a, b| a.0.total_cmp(&b.0)).expect("the synthetic is longer");
+            let (cross, offset, window) =
+                correlated.max_by(|a, b| a.0.total_cmp(&b.0)).expect("the synthetic is longer");
             let stride = self.stride as f64;
             Alignment {
                 lag: (self.most_lag as isize - offset as isize) * self.stride as isize,
@@ -96,6 +105,9 @@ impl Channel {
 
 fn dot(a: &[f32], b: &[f32]) -> f32 {
     let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let blocks = a_blocks.iter().zip(b_blocks).fold(f32x8::ZERO, |sum, (a, b)| sum + f32x8::new(*a) * f32x8::new(*b));
+    let blocks = a_blocks
+        .iter()
+        .zip(b_blocks)
+        .fold(f32x8::ZERO, |sum, (a, b)| sum + f32x8::from_array(*a) * f32x8::from_array(*b));
     blocks.reduce_add() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }

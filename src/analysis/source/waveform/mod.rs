@@ -82,7 +82,8 @@ impl Inversion {
             family.extend(near_best);
         }
         let family = self.near_best(family);
-        let best = family.first().context("no mechanism fits these records at all; check the polarities and the band")?;
+        let best =
+            family.first().context("no mechanism fits these records at all; check the polarities and the band")?;
         let level = Level::new(self, greens, self.depths_km.partition_point(|&depth_km| depth_km < best.depth_km));
         Ok(Solution::new(self, &level, family, by_depth))
     }

@@ -79,7 +79,9 @@ impl Observation {
         let strongest = clear.map(|(signal, _)| *signal).reduce(f64::max);
         let component = |index: usize| {
             let &(_, noise) = levels.get(index)?;
-            strongest.is_none_or(|signal| signal >= cut.min_snr * noise).then(|| sampled(&filtered[index], &window, cut))
+            strongest
+                .is_none_or(|signal| signal >= cut.min_snr * noise)
+                .then(|| sampled(&filtered[index], &window, cut))
         };
         Ok(Observation {
             station: recording.station,
@@ -127,7 +129,9 @@ fn band_passed(trace: &Trace, band: Band) -> Trace {
 fn signal_and_noise(trace: &Trace, window: &Range<usize>, cut: Cut) -> (f64, f64) {
     let index_of = |step: usize| trace.position_of(cut.origin.plus_seconds(step as f64 * cut.step_s)) as usize;
     let [start, end] = [window.start, window.end].map(|step| index_of(step).min(trace.samples.len()));
-    let rms = |samples: &[f64]| (samples.iter().map(|sample| sample * sample).sum::<f64>() / samples.len().max(1) as f64).sqrt();
+    let rms = |samples: &[f64]| {
+        (samples.iter().map(|sample| sample * sample).sum::<f64>() / samples.len().max(1) as f64).sqrt()
+    };
     (rms(&trace.samples[start..end]), rms(&trace.samples[start.saturating_sub(end - start)..start]))
 }
 
@@ -147,5 +151,6 @@ fn value_at(trace: &Trace, time: Time) -> f64 {
     let [a, b, c, d] = [-1, 0, 1, 2].map(|offset| {
         usize::try_from(index + offset).ok().and_then(|index| trace.samples.get(index)).copied().unwrap_or(0.0)
     });
-    (t - 1.0) * (t - 2.0) * (b * (t + 1.0) / 2.0 - a * t / 6.0) + t * (t + 1.0) * (d * (t - 1.0) / 6.0 - c * (t - 2.0) / 2.0)
+    (t - 1.0) * (t - 2.0) * (b * (t + 1.0) / 2.0 - a * t / 6.0)
+        + t * (t + 1.0) * (d * (t - 1.0) / 6.0 - c * (t - 2.0) / 2.0)
 }

@@ -39,8 +39,9 @@ impl StationProducts {
         StationProducts([0, 1, 2].map(|component| {
             let Some(observed) = &observation.components[component] else { return Vec::new() };
             let series = &elementary.0[component];
-            let rows: Vec<Vector6<f64>> =
-                (0..series[0].len()).map(|index| Vector6::from_fn(|element, _| series[element][index].re.into())).collect();
+            let rows: Vec<Vector6<f64>> = (0..series[0].len())
+                .map(|index| Vector6::from_fn(|element, _| series[element][index].re.into()))
+                .collect();
             at_every_lag(&observed.samples, &rows)
         }))
     }
@@ -63,7 +64,8 @@ impl StationProducts {
         let alignments = self.0.each_ref().map(|by_lag| {
             let crosses = by_lag.iter().map(|products| products.cross.dot(shares)).enumerate();
             let best = crosses.max_by(|a, b| a.1.total_cmp(&b.1));
-            best.map(|(at, _)| by_lag[at].alignment(at as isize - (by_lag.len() / 2) as isize, shares)).unwrap_or_default()
+            best.map(|(at, _)| by_lag[at].alignment(at as isize - (by_lag.len() / 2) as isize, shares))
+                .unwrap_or_default()
         });
         let strongest = |of: fn(&Alignment) -> f64| alignments.iter().map(of).fold(0.0, f64::max).sqrt();
         Comparison { alignments, observed_scale: strongest(|it| it.energy), synthetic_scale: strongest(|it| it.power) }
@@ -79,7 +81,11 @@ fn at_every_lag(observed: &[f64], rows: &[Vector6<f64>]) -> Vec<Products> {
         if offset > 0 {
             gram += outer(&window[window.len() - 1]) - outer(&rows[offset - 1]);
         }
-        by_offset.push(Products { energy, gram, cross: window.iter().zip(observed).map(|(row, &sample)| row * sample).sum() });
+        by_offset.push(Products {
+            energy,
+            gram,
+            cross: window.iter().zip(observed).map(|(row, &sample)| row * sample).sum(),
+        });
     }
     // Reading the synthetics from further on makes them earlier.
     by_offset.reverse();

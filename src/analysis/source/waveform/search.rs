@@ -35,8 +35,18 @@ impl<'a> Level<'a> {
         let (observations, lead) = (&inversion.observations, inversion.lead());
         let elementary: Vec<Elementary> = (observations.par_iter().enumerate())
             .map(|(distance, it)| {
-                let shaping = Shaping { azimuth_deg: it.azimuth_deg, band: Some(it.band), pulse_sigma_s: inversion.pulse_sigma_s, lead };
-                greens.elementary(depth, distance, shaping, lead + it.window.start - it.most_lag..lead + it.window.end + it.most_lag)
+                let shaping = Shaping {
+                    azimuth_deg: it.azimuth_deg,
+                    band: Some(it.band),
+                    pulse_sigma_s: inversion.pulse_sigma_s,
+                    lead,
+                };
+                greens.elementary(
+                    depth,
+                    distance,
+                    shaping,
+                    lead + it.window.start - it.most_lag..lead + it.window.end + it.most_lag,
+                )
             })
             .collect();
         let stations = || observations.par_iter().zip(&elementary);
@@ -44,15 +54,20 @@ impl<'a> Level<'a> {
         Level {
             inversion,
             depth_km: inversion.depths_km[depth],
-            products: stations().map(|(observation, elementary)| StationProducts::new(observation, elementary)).collect(),
-            envelopes: envelopes.map(|(observation, elementary)| StationEnvelopes::new(observation, elementary, inversion.step_s)).collect(),
+            products: stations()
+                .map(|(observation, elementary)| StationProducts::new(observation, elementary))
+                .collect(),
+            envelopes: envelopes
+                .map(|(observation, elementary)| StationEnvelopes::new(observation, elementary, inversion.step_s))
+                .collect(),
             elementary,
         }
     }
 
     /// Every solution with a moment.
     pub fn search(&self, candidates: &[DoubleCouple], go_on: Watcher) -> Result<Vec<Trial>> {
-        let most_lag = if self.inversion.method.shifts_freely() { 0 } else { self.inversion.observations[0].most_lag as isize };
+        let most_lag =
+            if self.inversion.method.shifts_freely() { 0 } else { self.inversion.observations[0].most_lag as isize };
         let sums: Vec<(isize, Products)> = (-most_lag..=most_lag).map(|lag| (lag, self.sum_at(lag))).collect();
         let mut trials: Vec<Trial> = match self.inversion.method {
             Method::Tensor => sums.iter().map(|(lag, sum)| self.least_squares(*lag, sum)).collect(),
@@ -60,7 +75,8 @@ impl<'a> Level<'a> {
             Method::Env | Method::Wish => {
                 let batch = |couples: &[DoubleCouple]| {
                     let mut scratch = Vec::new();
-                    go_on(0.0).map(|()| couples.iter().map(|couple| self.shift_and_scale(couple, &mut scratch)).collect())
+                    go_on(0.0)
+                        .map(|()| couples.iter().map(|couple| self.shift_and_scale(couple, &mut scratch)).collect())
                 };
                 candidates.par_chunks(BATCH).map(batch).collect::<Result<Vec<Vec<Trial>>>>()?.concat()
             }
@@ -80,7 +96,8 @@ impl<'a> Level<'a> {
     /// The ratio of the largest singular value of the least squares to the smallest, at most 1/√SINGULAR.
     pub fn condition_number(&self, lag: isize) -> f64 {
         let eigenvalues: Vec<f64> = self.eigenpairs(&self.sum_at(lag).gram).iter().map(|(value, _)| *value).collect();
-        let (least, most) = eigenvalues.iter().fold((f64::INFINITY, 0.0_f64), |(least, most), &it| (least.min(it), most.max(it)));
+        let (least, most) =
+            eigenvalues.iter().fold((f64::INFINITY, 0.0_f64), |(least, most), &it| (least.min(it), most.max(it)));
         (least / most).max(SINGULAR).sqrt().recip()
     }
 
@@ -95,8 +112,11 @@ impl<'a> Level<'a> {
     /// Of the part of a Gram matrix that is solved for.
     fn eigenpairs(&self, gram: &Matrix6<f64>) -> Vec<(f64, Vector6<f64>)> {
         let size = if self.inversion.settings.isotropic { 6 } else { 5 };
-        let Some(eigen) = gram.view((0, 0), (size, size)).into_owned().try_symmetric_eigen(f64::EPSILON, 500) else { return Vec::new() };
-        let padded = |column: usize| Vector6::from_fn(|row, _| if row < size { eigen.eigenvectors[(row, column)] } else { 0.0 });
+        let Some(eigen) = gram.view((0, 0), (size, size)).into_owned().try_symmetric_eigen(f64::EPSILON, 500) else {
+            return Vec::new();
+        };
+        let padded =
+            |column: usize| Vector6::from_fn(|row, _| if row < size { eigen.eigenvectors[(row, column)] } else { 0.0 });
         (0..size).map(|column| (eigen.eigenvalues[column], padded(column))).collect()
     }
 
@@ -111,25 +131,36 @@ impl<'a> Level<'a> {
     fn scale_and_time(&self, couple: &DoubleCouple, sums: &[(isize, Products)]) -> Option<Trial> {
         let shares = coefficients(&Tensor(couple.matrix()));
         let aligned = sums.iter().map(|(lag, sum)| sum.alignment(*lag, &shares)).filter(|it| it.cross > 0.0);
-        let (vr, best) = aligned.map(|it| (it.cross * it.cross / (it.power * it.energy), it)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (vr, best) =
+            aligned.map(|it| (it.cross * it.cross / (it.power * it.energy), it)).max_by(|a, b| a.0.total_cmp(&b.0))?;
         Some(self.trial(couple.matrix() * (best.cross / best.power), best.lag, vr))
     }
 
     fn shift_and_scale(&self, couple: &DoubleCouple, scratch: &mut Vec<f32>) -> Trial {
         let shares = coefficients(&Tensor(couple.matrix()));
-        let counted = self.inversion.observations.iter().enumerate().filter(|(_, observation)| observation.weight > 0.0);
-        let (vr, size) = fit_and_size(counted.map(|(station, observation)| (observation, self.compare(station, &shares, 0, scratch))));
+        let counted =
+            self.inversion.observations.iter().enumerate().filter(|(_, observation)| observation.weight > 0.0);
+        let (vr, size) = fit_and_size(
+            counted.map(|(station, observation)| (observation, self.compare(station, &shares, 0, scratch))),
+        );
         self.trial(couple.matrix() * size.max(0.0), 0, vr)
     }
 
     fn trial(&self, in_units: Matrix3<f64>, lag: isize, vr: f64) -> Trial {
-        Trial { tensor: Tensor(in_units * UNIT_MOMENT_NM), depth_km: self.depth_km, time_s: lag as f64 * self.inversion.step_s, vr }
+        Trial {
+            tensor: Tensor(in_units * UNIT_MOMENT_NM),
+            depth_km: self.depth_km,
+            time_s: lag as f64 * self.inversion.step_s,
+            vr,
+        }
     }
 }
 
 /// The mechanisms that a method tries.
 pub fn candidates(inversion: &Inversion) -> Vec<DoubleCouple> {
-    let family = || inversion.polarities.iter().flat_map(|solution| solution.members()).map(|(member, _)| member.couple).collect();
+    let family = || {
+        inversion.polarities.iter().flat_map(|solution| solution.members()).map(|(member, _)| member.couple).collect()
+    };
     let with_sign = |couple: DoubleCouple| match polarities_favour(inversion.motions(), &couple) {
         Some(true) => vec![couple],
         Some(false) => vec![couple.reversed()],

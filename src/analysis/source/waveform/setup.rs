@@ -45,7 +45,8 @@ pub struct StationChoices {
 
 /// Whether a name, which may lack its network, means a station.
 pub fn names(name: StationId, station: StationId) -> bool {
-    name.station == station.station && (name.network == station.network || name.network.is_empty() || station.network.is_empty())
+    name.station == station.station
+        && (name.network == station.network || name.network.is_empty() || station.network.is_empty())
 }
 
 fn chosen<T: Copy>(choices: &[(StationId, T)], station: StationId) -> Option<T> {
@@ -83,7 +84,11 @@ impl Setup<'_> {
     pub fn bands(&self) -> Vec<Band> {
         match self.settings.band {
             Derivable::Given(band) => vec![band],
-            Derivable::Auto => LADDER.into_iter().filter(|(_, suits)| suits.contains(&self.magnitude())).map(|(band, _)| band).collect(),
+            Derivable::Auto => LADDER
+                .into_iter()
+                .filter(|(_, suits)| suits.contains(&self.magnitude()))
+                .map(|(band, _)| band)
+                .collect(),
         }
     }
 
@@ -93,7 +98,8 @@ impl Setup<'_> {
 
     /// From recordings in order of distance.
     pub fn prepare(&self, recordings: &[Recording], polarities: Option<PolaritySolution>) -> Result<Inversion> {
-        let clear = |selection: &Selection| selection.observations.iter().filter(|it| it.snr >= self.settings.min_snr).count();
+        let clear =
+            |selection: &Selection| selection.observations.iter().filter(|it| it.snr >= self.settings.min_snr).count();
         let mut best: Option<Selection> = None;
         for band in self.bands() {
             if best.as_ref().is_none_or(|best| clear(best) < ENOUGH_STATIONS.min(recordings.len())) {
@@ -138,15 +144,23 @@ impl Setup<'_> {
 
     fn select(&self, recordings: &[Recording], band: Band) -> Selection {
         let band_of = |recording: &Recording| chosen(&self.choices.bands, recording.station).unwrap_or(band);
-        let (near, far): (Vec<&Recording>, Vec<&Recording>) = (recordings.iter())
-            .partition(|recording| recording.distance_km <= self.reach_km(band) || self.choices.includes(recording.station));
-        let fit_for_waveforms = near.iter().filter(|recording| recording.distance_km <= waveform_reach_km(band_of(recording)));
+        let (near, far): (Vec<&Recording>, Vec<&Recording>) = (recordings.iter()).partition(|recording| {
+            recording.distance_km <= self.reach_km(band) || self.choices.includes(recording.station)
+        });
+        let fit_for_waveforms =
+            near.iter().filter(|recording| recording.distance_km <= waveform_reach_km(band_of(recording)));
         let method = self.settings.method.or(if fit_for_waveforms.count() >= 2 { Method::Tensor } else { Method::Env });
-        let step_s = 1.0 / (SAMPLES_A_PERIOD * near.iter().map(|recording| band_of(recording).high_hz).fold(band.high_hz, f64::max));
+        let step_s = 1.0
+            / (SAMPLES_A_PERIOD * near.iter().map(|recording| band_of(recording).high_hz).fold(band.high_hz, f64::max));
         let observe = |recording: &&Recording| {
-            let max_shift_s = self.max_shift_s(method, if method.shifts_freely() { band_of(recording) } else { band }, recording.distance_km);
+            let max_shift_s = self.max_shift_s(
+                method,
+                if method.shifts_freely() { band_of(recording) } else { band },
+                recording.distance_km,
+            );
             let Hypocentre { time: origin, depth_km, .. } = self.hypocentre;
-            let cut = Cut { origin, depth_km, band: band_of(recording), step_s, max_shift_s, min_snr: self.settings.min_snr };
+            let cut =
+                Cut { origin, depth_km, band: band_of(recording), step_s, max_shift_s, min_snr: self.settings.min_snr };
             Observation::of(recording, cut).map_err(|cause| (recording.station, cause))
         };
         let mut selection = Selection { method, step_s, observations: Vec::new(), left_out: Vec::new() };
@@ -173,7 +187,9 @@ impl Setup<'_> {
     fn depths_km(&self) -> Vec<f64> {
         let origin_km = self.hypocentre.depth_km.min(700.0);
         let mut depths_km = match &self.settings.depths_km[..] {
-            [] if origin_km <= 25.0 => USUAL_DEPTHS_KM.into_iter().filter(|&km| km <= origin_km.max(5.0) + 15.0).collect(),
+            [] if origin_km <= 25.0 => {
+                USUAL_DEPTHS_KM.into_iter().filter(|&km| km <= origin_km.max(5.0) + 15.0).collect()
+            }
             [] => (-5..=5).map(|step| (origin_km + f64::from(step) * (origin_km / 15.0).max(4.0)).round()).collect(),
             given => given.to_vec(),
         };

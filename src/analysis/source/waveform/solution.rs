@@ -79,11 +79,14 @@ impl Solution {
         let mut solution = Solution {
             method,
             best,
-            uncertainty_deg: (family.iter().map(|trial| angle_deg(trial).powi(2)).sum::<f64>() / family.len() as f64).sqrt(),
+            uncertainty_deg: (family.iter().map(|trial| angle_deg(trial).powi(2)).sum::<f64>() / family.len() as f64)
+                .sqrt(),
             condition_number: level.condition_number(lag),
             is_sign_known,
             motions: inversion.motions().to_vec(),
-            stations: (0..inversion.observations.len()).map(|station| fit(inversion, level, station, &best, lag)).collect(),
+            stations: (0..inversion.observations.len())
+                .map(|station| fit(inversion, level, station, &best, lag))
+                .collect(),
             left_out: inversion.left_out.clone(),
             warnings: Vec::new(),
             quality: 'D',
@@ -131,7 +134,8 @@ impl Solution {
         let (used, misfits, best) = (self.used_stations().count(), self.polarity_misfits(), &self.best);
         let too_far = self.used_stations().filter(|fit| fit.distance_km > waveform_reach_km(fit.band)).count();
         let is_at_edge = |edge: Option<&Trial>| edge.is_some_and(|edge| edge.depth_km == best.depth_km);
-        let is_depth_at_limit = is_at_edge(self.by_depth.last()) || best.depth_km > 1.0 && is_at_edge(self.by_depth.first());
+        let is_depth_at_limit =
+            is_at_edge(self.by_depth.last()) || best.depth_km > 1.0 && is_at_edge(self.by_depth.first());
         let opposite = best.tensor.double_couple().reversed().plane();
         let stations = if used == 1 { "one station".to_owned() } else { format!("{used} stations") };
         let doubts = [
@@ -142,16 +146,30 @@ impl Solution {
                     self.condition_number
                 ),
             ),
-            (!self.is_sign_known, format!("no polarity decides between P and T: the opposite, {opposite}, may be the true mechanism")),
-            (self.method.shifts_freely() && (2..4).contains(&used), format!("{} needs four stations to be trusted, and has {used}", self.method.name())),
+            (
+                !self.is_sign_known,
+                format!("no polarity decides between P and T: the opposite, {opposite}, may be the true mechanism"),
+            ),
+            (
+                self.method.shifts_freely() && (2..4).contains(&used),
+                format!("{} needs four stations to be trusted, and has {used}", self.method.name()),
+            ),
             (
                 !self.method.shifts_freely() && too_far > 0,
-                format!("{too_far} of the stations lie beyond ten wavelengths, where a model seldom fits waveforms; lower the band or use env"),
+                format!(
+                    "{too_far} of the stations lie beyond ten wavelengths, where a model seldom fits waveforms; lower the band or use env"
+                ),
             ),
             (best.vr < 0.4, format!("the fit is poor (VR {:.2}); check the model, the band and the stations", best.vr)),
             (self.uncertainty_deg > 35.0, format!("mechanisms {:.0}° apart fit nearly as well", self.uncertainty_deg)),
-            (4 * misfits > self.motions.len(), format!("it contradicts {misfits} of {} polarities", self.motions.len())),
-            (self.by_depth.len() > 1 && is_depth_at_limit, format!("the best depth, {} km, is at the end of those tried", best.depth_km)),
+            (
+                4 * misfits > self.motions.len(),
+                format!("it contradicts {misfits} of {} polarities", self.motions.len()),
+            ),
+            (
+                self.by_depth.len() > 1 && is_depth_at_limit,
+                format!("the best depth, {} km, is at the end of those tried", best.depth_km),
+            ),
             (is_time_at_limit, format!("the centroid time, {:+.1} s, is at the end of those tried", best.time_s)),
         ];
         doubts.into_iter().filter(|(applies, _)| *applies).map(|(_, doubt)| doubt).collect()
@@ -174,10 +192,13 @@ fn fit(inversion: &Inversion, level: &Level, station: usize, best: &Trial, lag: 
         let observed = observation.components[component].as_ref()?;
         let lag = comparison.alignments[component].lag;
         let analytic = level.elementary[station].combine(component, &best.tensor);
-        let shifted = analytic.iter().skip((observation.most_lag as isize - lag) as usize).take(observation.window.len());
+        let shifted =
+            analytic.iter().skip((observation.most_lag as isize - lag) as usize).take(observation.window.len());
         Some(ComponentFit {
             observed: if is_envelope { &observed.envelope } else { &observed.samples }.clone(),
-            synthetic: shifted.map(|value| comparison.gain() * if is_envelope { value.norm() } else { value.re }).collect(),
+            synthetic: shifted
+                .map(|value| comparison.gain() * if is_envelope { value.norm() } else { value.re })
+                .collect(),
             shift_s: lag as f64 * step_s,
         })
     };

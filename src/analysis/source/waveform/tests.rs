@@ -22,7 +22,8 @@ static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
     let greens = plan.compute(&|_| Ok(())).unwrap();
     let tensor = Tensor(Tensor::from(TRUTH).0 * moment_nm(4.0));
     let recording = |(index, (distance_km, azimuth_deg)): (usize, (f64, f64))| {
-        let elementary = greens.elementary(0, index, Shaping { azimuth_deg, band: None, pulse_sigma_s: 1.0, lead: 80 }, 0..640);
+        let elementary =
+            greens.elementary(0, index, Shaping { azimuth_deg, band: None, pulse_sigma_s: 1.0, lead: 80 }, 0..640);
         let trace = |component: usize| Trace {
             stream: StreamId::default(),
             start: Time::default().plus_seconds(-20.0),
@@ -30,7 +31,13 @@ static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
             samples: elementary.combine(component, &tensor).iter().map(|value| value.re).collect(),
         };
         let station = format!("XX.S{index}").parse().unwrap();
-        Recording { station, distance_km, azimuth_deg, p_time_s: distance_km / 6.0, traces: (0..3).map(trace).collect() }
+        Recording {
+            station,
+            distance_km,
+            azimuth_deg,
+            p_time_s: distance_km / 6.0,
+            traces: (0..3).map(trace).collect(),
+        }
     };
     STATIONS.into_iter().enumerate().map(recording).collect()
 });
@@ -41,7 +48,12 @@ fn one_polarity() -> Option<PolaritySolution> {
     PolaritySolution::of(vec![Family::search("", vec![motion], Derivable::Auto)?])
 }
 
-fn solve(method: Method, recordings: &[Recording], choices: &StationChoices, polarities: Option<PolaritySolution>) -> Result<Solution> {
+fn solve(
+    method: Method,
+    recordings: &[Recording],
+    choices: &StationChoices,
+    polarities: Option<PolaritySolution>,
+) -> Result<Solution> {
     let settings = SourceSettings {
         method: Derivable::Given(method),
         band: Derivable::Given(Band::new(0.05, 0.1).unwrap()),
@@ -65,7 +77,11 @@ fn delayed(seconds: [f64; 4]) -> Vec<Recording> {
 fn assert_true_source(solution: &Solution) {
     let best = solution.best;
     assert!(kagan_deg(best.plane(), TRUTH) < 6.0, "{:?}: {}", solution.method, best.plane());
-    assert!((best.mw() - 4.0).abs() < 0.03 && best.depth_km == 6.0 && best.vr > 0.97, "{:?}: {best:?}", solution.method);
+    assert!(
+        (best.mw() - 4.0).abs() < 0.03 && best.depth_km == 6.0 && best.vr > 0.97,
+        "{:?}: {best:?}",
+        solution.method
+    );
 }
 
 #[test]
@@ -80,7 +96,8 @@ fn the_tensor_and_csps_find_a_source_and_its_late_centroid() {
 #[test]
 fn env_and_wish_find_it_when_each_station_is_off_in_time() {
     for method in [Method::Env, Method::Wish] {
-        let solution = solve(method, &delayed([2.5, -2.5, 5.0, 0.0]), &StationChoices::default(), one_polarity()).unwrap();
+        let solution =
+            solve(method, &delayed([2.5, -2.5, 5.0, 0.0]), &StationChoices::default(), one_polarity()).unwrap();
         assert_true_source(&solution);
         assert!(solution.is_sign_known);
         assert_eq!(solution.stations[2].components[0].as_ref().unwrap().shift_s, 5.0);

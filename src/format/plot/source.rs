@@ -1,1 +1,0 @@
-//! Beachballs, waveform fits and stress diagrams.
