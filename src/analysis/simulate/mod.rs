@@ -3,11 +3,14 @@
 //! Every sample follows from the scenario, its station and its time alone, so any window can be made by itself.
 
 mod dice;
+mod long_periods;
 mod network;
 mod noise;
 mod record;
 mod scenario;
 mod sources;
+#[cfg(test)]
+mod tests;
 mod train;
 
 use std::ops::Range;
@@ -18,9 +21,9 @@ use self::dice::Dice;
 use self::network::{COUNTS_PER_M_S, Site};
 use self::noise::Noise;
 use self::record::Record;
-pub use self::scenario::{Kind, ListedEvent, ListedStation, Scenario};
+pub use self::scenario::{ListedStation, Scenario};
 pub use self::sources::TrueEvent;
-use crate::earth::{TravelTimes, VelocityModel};
+use crate::earth::{TravelTimes, VelocityModel, geodesy};
 use crate::model::{Inventory, Phase, Pick, Span, Station, StreamId, Time, Trace};
 
 /// A pick with at least this ratio of signal to noise is clear.
@@ -48,13 +51,16 @@ impl Simulation {
     pub fn in_model(scenario: Scenario, model: VelocityModel) -> Result<Simulation> {
         scenario.check()?;
         let dice = Dice::new(scenario.seed);
-        Ok(Simulation {
-            sites: network::sites(&scenario, dice.named("sites"))?,
-            events: sources::events(&scenario, dice.named("events")),
-            noise: Noise::new(&scenario),
-            travel_times: TravelTimes::new(model),
-            scenario,
-        })
+        let mut sites = network::sites(&scenario, dice.named("sites"))?;
+        let events = sources::events(&scenario, dice.named("events"));
+        for event in events.iter().filter(|event| event.has_long_periods) {
+            let Some(plane) = event.mechanism else { continue };
+            let origin_s = event.hypocentre.time.seconds_since(scenario.start);
+            for (site, waves) in long_periods::compute(event, plane, origin_s, &sites, &model)? {
+                sites[site].long_periods.push(waves);
+            }
+        }
+        Ok(Simulation { sites, events, noise: Noise::new(&scenario), travel_times: TravelTimes::new(model), scenario })
     }
 
     pub fn span(&self) -> Span {
@@ -167,6 +173,9 @@ impl Simulation {
             }
         }
         for (trace, &component) in traces.iter_mut().zip(components) {
+            for waves in &site.long_periods {
+                waves.add_to(&mut trace.samples, component, indices.start, self.rate_hz());
+            }
             digitise(&mut trace.samples, site.offset_counts(component));
         }
         traces
@@ -184,6 +193,14 @@ fn add_at(samples: &mut [f64], offset: i64, signal: &[f64]) {
     for (sample, value) in targets.zip(signal.iter().skip((-offset).max(0) as usize)) {
         *sample += value;
     }
+}
+
+fn to_north_east([up, mut radial, mut transverse]: [Vec<f64>; 3], path: geodesy::Path) -> [Vec<f64>; 3] {
+    let (east, north) = (path.back_azimuth_deg + 180.0).to_radians().sin_cos();
+    for (r, t) in radial.iter_mut().zip(&mut transverse) {
+        (*r, *t) = (*r * north - *t * east, *r * east + *t * north);
+    }
+    [up, radial, transverse]
 }
 
 fn digitise(velocity_m_s: &mut [f64], offset_counts: f64) {

@@ -7,13 +7,15 @@ use anyhow::{Result, ensure};
 use num_complex::Complex64;
 
 use super::dice::Dice;
+use super::long_periods::LongPeriods;
 use super::scenario::{ListedStation, Network, Scenario};
 use crate::earth::geodesy;
 use crate::model::response::Response;
 use crate::model::{Channel, Code, Point, Span, Station, StationId, StreamId, Time};
 
-/// The sensor is flat to velocity from 120 s up, so its output is the ground's velocity times this.
+/// The sensor is flat to velocity above its natural frequency, so its output is the ground's velocity times this.
 pub const COUNTS_PER_M_S: f64 = 1.2e9;
+pub const SENSOR_PERIOD_S: f64 = 120.0;
 const GOLDEN_ANGLE_DEG: f64 = 137.507_764;
 
 pub struct Site {
@@ -25,6 +27,7 @@ pub struct Site {
     pub gaps: Vec<Span>,
     /// The listed spikes, after the scenario's start.
     pub spikes_s: Vec<f64>,
+    pub long_periods: Vec<LongPeriods>,
 }
 
 impl Site {
@@ -96,10 +99,17 @@ fn site(place: &ListedStation, scenario: &Scenario, response: &Arc<Response>, di
         .collect();
     gaps.sort_by_key(|gap| gap.start);
     let spikes_s = scenario.spikes.iter().filter(|spike| spike.station == place.code).map(|spike| spike.at_s).collect();
-    Site { station, dice, noisiness: 10.0_f64.powf(0.2 * dice.named("noisiness").normal()), gaps, spikes_s }
+    Site {
+        station,
+        dice,
+        noisiness: 10.0_f64.powf(0.2 * dice.named("noisiness").normal()),
+        gaps,
+        spikes_s,
+        long_periods: Vec::new(),
+    }
 }
 
 fn broadband_response() -> Response {
-    let pole = Complex64::from_polar(TAU / 120.0, 0.75 * PI);
+    let pole = Complex64::from_polar(TAU / SENSOR_PERIOD_S, 0.75 * PI);
     Response::velocity_sensor(&[pole, pole.conj()], &[Complex64::ZERO; 2], COUNTS_PER_M_S, 1.0)
 }

@@ -107,8 +107,8 @@ impl<'a> Record<'a> {
 
     fn synthesise(&self, length: usize) -> [Vec<f64>; 3] {
         let made = length.max(self.scaled_length());
-        let p = self.to_north_east(self.p_train().velocity(made, self.rate_hz));
-        let mut motion = self.to_north_east(self.s_train().velocity(made, self.rate_hz));
+        let p = super::to_north_east(self.p_train().velocity(made, self.rate_hz), self.path);
+        let mut motion = super::to_north_east(self.s_train().velocity(made, self.rate_hz), self.path);
         let p_scale = self.p_peak_m_s() / peak(&p[0][..self.scaled_length()]);
         let drawn = |component: usize| wood_anderson_peak_m(&motion[component][..self.scaled_length()], self.rate_hz);
         let s_scale = self.s_peak_m() / (drawn(1) * drawn(2)).sqrt();
@@ -217,14 +217,6 @@ impl<'a> Record<'a> {
             vec![packet(self.s.time_s, 1.0, spread_s, 1.0)]
         };
         Train { packets, shape: self.shape(0.7, self.s.time_s / 2500.0), dice: self.dice.named("S") }
-    }
-
-    fn to_north_east(&self, [up, mut radial, mut transverse]: [Vec<f64>; 3]) -> [Vec<f64>; 3] {
-        let (east, north) = (self.path.back_azimuth_deg + 180.0).to_radians().sin_cos();
-        for (r, t) in radial.iter_mut().zip(&mut transverse) {
-            (*r, *t) = (*r * north - *t * east, *r * east + *t * north);
-        }
-        [up, radial, transverse]
     }
 
     /// The short-period Rayleigh wave that marks a source at the surface: dispersed, and gone within 200 km.

@@ -97,6 +97,9 @@ pub struct ListedEvent {
     pub kind: Kind,
     /// An earthquake without one gets a random one.
     pub mechanism: Option<Plane>,
+    /// Adds an earthquake's computed wavefield at long periods, with the magnitude as Mw.
+    #[serde(default)]
+    pub long_periods: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]

@@ -19,6 +19,7 @@ pub struct TrueEvent {
     pub magnitude: f64,
     /// A blast has none.
     pub mechanism: Option<Plane>,
+    pub(super) has_long_periods: bool,
     pub(super) dice: Dice,
 }
 
@@ -44,6 +45,7 @@ pub fn events(scenario: &Scenario, dice: Dice) -> Vec<TrueEvent> {
             },
             magnitude: event.magnitude,
             mechanism: (event.kind == Kind::Earthquake).then(|| event.mechanism.unwrap_or_else(|| random_plane(dice))),
+            has_long_periods: event.long_periods,
             dice,
         }
     };
@@ -69,7 +71,7 @@ fn random_event(scenario: &Scenario, index: usize, dice: Dice) -> ListedEvent {
         depth_km: if is_blast { 0.0 } else { rounded(roll("depth", random.max_depth_km), 10.0) },
         magnitude: rounded(magnitude, 100.0),
         kind: if is_blast { Kind::Blast } else { Kind::Earthquake },
-        mechanism: None,
+        ..ListedEvent::default()
     }
 }
 

@@ -40,10 +40,7 @@ pub fn first_motions(event: &Event, workspace: &Workspace, times: &TravelTimes) 
             arrival.phase.wave().or(pick.phase.wave()) == Some(Wave::P)
                 && (pick.mode == Mode::Manual || arrival.used && !arrival.outlier)
         }
-        None => {
-            pick.phase.wave() == Some(Wave::P)
-                && event.origins.iter().flat_map(|origin| &origin.arrivals).all(|arrival| arrival.pick != pick.id)
-        }
+        None => pick.phase.wave() == Some(Wave::P) && origin.arrivals.is_empty(),
     };
     let is_trusted = |pick: &&Pick| pick.mode == Mode::Manual || workspace.settings.source.automatic_polarities;
     let mut picks: Vec<&Pick> =
@@ -106,7 +103,7 @@ pub fn from_polarities(
     PolaritySolution::of(std::iter::once(&*workspace.travel_times).chain(others).filter_map(search).collect())
 }
 
-/// Gives an event a first motion at a station, over any that it has there.
+/// Gives a copy of an event a first motion at a station, over any that it has there. The copy is not for storing.
 pub fn set_polarity(event: &mut Event, workspace: &Workspace, name: StationId, polarity: Polarity) -> Result<()> {
     let time = event.origin().context("the event has no origin")?.hypocentre.time;
     let station =
@@ -114,7 +111,11 @@ pub fn set_polarity(event: &mut Event, workspace: &Workspace, name: StationId, p
     let stream =
         crate::model::StreamId { network: station.id.network, station: station.id.station, ..Default::default() };
     // At the origin time it precedes every reading of that station.
-    event.picks.push(Pick { polarity: Some(polarity), mode: Mode::Manual, ..Pick::new(stream, Phase::P, time) });
+    let pick = Pick { polarity: Some(polarity), mode: Mode::Manual, ..Pick::new(stream, Phase::P, time) };
+    for origin in event.origins.iter_mut().filter(|origin| !origin.arrivals.is_empty()) {
+        origin.arrivals.push(Arrival { pick: pick.id.clone(), phase: Phase::P, ..Arrival::default() });
+    }
+    event.picks.push(pick);
     Ok(())
 }
 
