@@ -189,7 +189,7 @@ fn station(fit: &StationFit) -> Record {
         .text("band_hz", fit.band)
         .exact("weight", fit.weight)
         .number("snr", fit.snr, 1)
-        .number("vr", fit.vr, 3);
+        .number("vr", fit.vr, 2);
     for (name, component) in ["shift_z_s", "shift_r_s", "shift_t_s"].into_iter().zip(&fit.components) {
         record = record.number(name, component.as_ref().map(|component| component.shift_s), 2);
     }
@@ -204,6 +204,7 @@ fn record(event: &str, solution: &Solution) -> Record {
         .number("clvd", shares.clvd, 2)
         .number("isotropic", shares.isotropic, 2)
         .number("condition_number", solution.condition_number, 1)
+        .number("pulse_sigma_s", solution.pulse_sigma_s, 2)
         .number("uncertainty_deg", solution.uncertainty_deg, 1)
         .exact("family_size", solution.family.len())
         .exact("polarities", solution.motions.len())

@@ -1,18 +1,21 @@
 //! An event's waveforms as displacement: up, radial and transverse.
 
 use std::collections::BTreeMap;
+use std::f64::consts::FRAC_PI_2;
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 
 use crate::analysis::source::waveform::{Recording, Setup, names, window_end_s};
 use crate::earth::geodesy::{self, Path};
-use crate::model::response::{Gain, Response};
+use crate::model::response::{Domain, Gain, Response, Transfer};
 use crate::model::{Span, StationId, StreamId, Time, Trace, Wave};
 use crate::pipeline::Progress;
 use crate::signal::response::{Motion, clipped_runs, to_motion};
 use crate::signal::rotation::{to_radial_transverse, to_zne};
 use crate::workspace::Workspace;
+
+const FADE_OUT_SHARE: f64 = 0.03;
 
 /// What the samples are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -144,7 +147,9 @@ fn load(
     let mut attempts = candidate.sensors.iter().map(|sensor| reader.sensor(sensor, path));
     let first = attempts.next().context("it has no channels")?;
     let traces = first.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
+    let whole = traces[0].span();
     Ok(Recording {
+        recorded: whole.padded(-end_s, -FADE_OUT_SHARE * (whole.seconds() - end_s)),
         station: candidate.station,
         distance_km: path.distance_km,
         azimuth_deg: path.azimuth_deg,
@@ -189,12 +194,13 @@ impl Reader<'_> {
         let at_p = traces.iter().find(|trace| trace.stream == stream && trace.span().contains(self.p));
         let trace = at_p.with_context(|| format!("{} has no data at the P wave", stream.channel))?;
         ensure!(trace.samples.iter().any(|&sample| sample != trace.samples[0]), "{} is flat", stream.channel);
+        let at_rest = from_rest(trace, self.p, self.span.seconds() / 2.0);
         match self.units {
-            Units::Displacement => Ok(trace.clone()),
+            Units::Displacement => Ok(at_rest),
             Units::Velocity => {
                 let sensitivity = Some(Gain { value: 1.0, frequency_hz: 1.0 });
                 to_motion(
-                    trace,
+                    &at_rest,
                     &Response { unit: "m/s".to_owned(), sensitivity, ..Response::default() },
                     Motion::Displacement,
                 )
@@ -208,8 +214,36 @@ impl Reader<'_> {
                         stream.channel
                     )
                 })?;
-                to_motion(trace, response, Motion::Displacement)
+                to_motion(&at_rest, &without_fir(response), Motion::Displacement)
             }
         }
     }
+}
+
+/// The record faded in and out, after some seconds of stillness.
+///
+/// Removing a response and filtering both ring at long periods wherever a record starts abruptly.
+fn from_rest(trace: &Trace, p: Time, still_s: f64) -> Trace {
+    let before_p = &trace.samples[..(trace.position_of(p) as usize).clamp(1, trace.samples.len())];
+    let level = before_p.iter().sum::<f64>() / before_p.len() as f64;
+    let (rise, fall) = (before_p.len() as f64 / 3.0, trace.samples.len() as f64 * FADE_OUT_SHARE);
+    let faded = trace.samples.iter().enumerate().map(|(index, sample)| {
+        let within = (index as f64 / rise).min((trace.samples.len() - index) as f64 / fall);
+        (sample - level) * if within < 1.0 { (FRAC_PI_2 * within).sin().powi(2) } else { 1.0 }
+    });
+    let still = (still_s * trace.rate_hz) as usize;
+    let start = trace.start.plus_seconds(-(still as f64) / trace.rate_hz);
+    Trace { start, samples: std::iter::repeat_n(0.0, still).chain(faded).collect(), ..*trace }
+}
+
+/// Anti-alias filters are flat in any band that is fitted, and their coefficients are often listed wrongly.
+fn without_fir(response: &Response) -> Response {
+    let mut response = response.clone();
+    for stage in &mut response.stages {
+        if matches!(&stage.transfer, Transfer::Coefficients { domain: Domain::Digital, denominator, .. } if denominator.len() < 2)
+        {
+            (stage.transfer, stage.decimation) = (Transfer::Flat, None);
+        }
+    }
+    response
 }

@@ -10,7 +10,7 @@ mod solution;
 #[cfg(test)]
 mod tests;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 
 pub use self::observation::{Observation, Recording, window_end_s};
 use self::search::Level;
@@ -18,9 +18,16 @@ pub use self::setup::{Setup, StationChoices, names};
 pub use self::solution::{ComponentFit, Solution, StationFit};
 use super::greens::{Greens, Plan, flat_layers};
 use super::polarities::{FirstMotion, PolaritySolution};
-use super::{Method, SourceSettings, Tensor, Watcher, moment_magnitude};
+use super::{DoubleCouple, Method, SourceSettings, Tensor, Watcher, moment_magnitude};
 use crate::earth::VelocityModel;
-use crate::model::{Plane, StationId};
+use crate::model::{Derivable, Plane, StationId};
+
+/// The longer pulses that are tried, in periods of the band's top. They leave 82 to 29 % of the amplitude there.
+const PULSE_PERIODS: [f64; 4] = [0.1, 0.15, 0.2, 0.25];
+/// A longer pulse must cut the misfit to this share.
+const CLEARLY_BETTER: f64 = 0.85;
+/// Of the progress; the rest is for a second search with a longer pulse.
+const FIRST_SEARCH_SHARE: f64 = 0.8;
 
 /// One source, and how well it fits.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +39,8 @@ pub struct Trial {
     pub time_s: f64,
     /// The variance reduction, at most 1.
     pub vr: f64,
+    /// That of its double couple alone, at its best size.
+    pub double_couple_vr: f64,
 }
 
 impl Trial {
@@ -72,20 +81,65 @@ impl Inversion {
     }
 
     pub fn solve(&self, greens: &Greens, watcher: Watcher) -> Result<Solution> {
+        let mut pulse_sigma_s = self.pulse_sigma_s;
+        let (mut family, mut by_depth) =
+            self.search_depths(greens, pulse_sigma_s, &|done| watcher(FIRST_SEARCH_SHARE * done))?;
+        if let Some(longer_s) = self.better_pulse_s(greens, &family, &|_| watcher(FIRST_SEARCH_SHARE))? {
+            pulse_sigma_s = longer_s;
+            let rest = |done: f64| watcher(FIRST_SEARCH_SHARE + (1.0 - FIRST_SEARCH_SHARE) * done);
+            (family, by_depth) = self.search_depths(greens, pulse_sigma_s, &rest)?;
+        }
+        // A false CLVD makes up for a wrong depth, so the depth is that at which the tensor's double couple fits best.
+        if self.settings.prefer_double_couple && !self.settings.isotropic {
+            family.sort_by(|a, b| b.double_couple_vr.total_cmp(&a.double_couple_vr));
+        }
+        let level = Level::new(self, greens, self.depth_of(&family[0]), pulse_sigma_s);
+        Ok(Solution::new(self, &level, family, by_depth))
+    }
+
+    /// The family, which is never empty, and the best trial at each depth.
+    fn search_depths(&self, greens: &Greens, pulse_sigma_s: f64, watcher: Watcher) -> Result<(Vec<Trial>, Vec<Trial>)> {
         let candidates = search::candidates(self);
-        let (mut by_depth, mut family) = (Vec::new(), Vec::new());
+        let (mut family, mut by_depth) = (Vec::new(), Vec::new());
         for depth in 0..self.depths_km.len() {
             let go_on = |_| watcher(depth as f64 / self.depths_km.len() as f64);
             go_on(0.0)?;
-            let near_best = self.near_best(Level::new(self, greens, depth).search(&candidates, &go_on)?);
+            let near_best = self.near_best(Level::new(self, greens, depth, pulse_sigma_s).search(&candidates, &go_on)?);
             by_depth.extend(near_best.first());
             family.extend(near_best);
         }
-        let family = self.near_best(family);
-        let best =
-            family.first().context("no mechanism fits these records at all; check the polarities and the band")?;
-        let level = Level::new(self, greens, self.depths_km.partition_point(|&depth_km| depth_km < best.depth_km));
-        Ok(Solution::new(self, &level, family, by_depth))
+        ensure!(!family.is_empty(), "no mechanism fits these records at all; check the polarities and the band");
+        Ok((self.near_best(family), by_depth))
+    }
+
+    /// A longer pulse than the magnitude suggests, if the family's best fit clearly better with it.
+    ///
+    /// Records poor in the top of the band, from a slow source or a lossy path, would otherwise give too low a moment.
+    fn better_pulse_s(&self, greens: &Greens, family: &[Trial], go_on: Watcher) -> Result<Option<f64>> {
+        let couples: Vec<DoubleCouple> = family.iter().take(50).map(|trial| trial.tensor.double_couple()).collect();
+        let (mut least_misfit, mut better_s) = (CLEARLY_BETTER * (1.0 - family[0].vr), None);
+        for pulse_sigma_s in self.longer_pulses_s() {
+            let trials = Level::new(self, greens, self.depth_of(&family[0]), pulse_sigma_s).search(&couples, go_on)?;
+            let misfit = trials.iter().map(|trial| 1.0 - trial.vr).fold(f64::INFINITY, f64::min);
+            if misfit < least_misfit {
+                (least_misfit, better_s) = (misfit, Some(pulse_sigma_s));
+            }
+        }
+        Ok(better_s)
+    }
+
+    /// None where the settings give the pulse.
+    fn longer_pulses_s(&self) -> impl Iterator<Item = f64> {
+        let high_hz = self.observations.iter().map(|observation| observation.band.high_hz).fold(0.0, f64::max);
+        let is_open = self.settings.pulse_sigma_s == Derivable::Auto;
+        PULSE_PERIODS
+            .into_iter()
+            .map(move |periods| periods / high_hz)
+            .filter(move |&sigma_s| is_open && sigma_s > self.pulse_sigma_s)
+    }
+
+    fn depth_of(&self, trial: &Trial) -> usize {
+        self.depths_km.partition_point(|&depth_km| depth_km < trial.depth_km)
     }
 
     /// The best trial, and after it those that fit nearly as well: by misfit where shifts are free, else by VR.
@@ -101,7 +155,7 @@ impl Inversion {
     /// Steps of the synthetics before the origin time, for the largest shift and the source's pulse.
     fn lead(&self) -> usize {
         let most_lag = self.observations.iter().map(|observation| observation.most_lag).max().unwrap_or_default();
-        most_lag + (4.0 * self.pulse_sigma_s / self.step_s).ceil() as usize
+        most_lag + (4.0 * self.longer_pulses_s().fold(self.pulse_sigma_s, f64::max) / self.step_s).ceil() as usize
     }
 
     fn motions(&self) -> &[FirstMotion] {

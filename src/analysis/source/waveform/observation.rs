@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::analysis::source::Band;
-use crate::model::{StationId, Time, Trace};
+use crate::model::{Span, StationId, Time, Trace};
 use crate::signal::filter::FilterChain;
 use crate::signal::spectrum::envelope;
 
@@ -20,6 +20,8 @@ pub struct Recording {
     pub azimuth_deg: f64,
     /// After the origin time.
     pub p_time_s: f64,
+    /// What the traces hold of the record. Before it they may be padded, for filters to start from rest.
+    pub recorded: Span,
     /// The vertical first, which may be alone; all over the same time.
     pub traces: Vec<Trace>,
 }
@@ -69,7 +71,8 @@ impl Observation {
     pub fn of(recording: &Recording, cut: Cut) -> Result<Observation, String> {
         let window = window(recording, cut)?;
         let filtered: Vec<Trace> = recording.traces.iter().map(|trace| band_passed(trace, cut.band)).collect();
-        let levels: Vec<(f64, f64)> = filtered.iter().map(|trace| signal_and_noise(trace, &window, cut)).collect();
+        let levels: Vec<(f64, f64)> =
+            filtered.iter().map(|trace| signal_and_noise(trace, recording.recorded, &window, cut)).collect();
         if !levels.iter().any(|(signal, _)| signal.is_normal()) {
             return Err("the record is flat".to_owned());
         }
@@ -96,6 +99,13 @@ impl Observation {
         })
     }
 
+    /// Its highest envelope, as it would be at 100 km.
+    pub(super) fn reduced_peak_m(&self) -> f64 {
+        let peak =
+            self.components.iter().flatten().flat_map(|component| &component.envelope).copied().fold(0.0, f64::max);
+        peak * (self.distance_km.max(10.0) / 100.0).sqrt()
+    }
+
     /// Where amplitudes count, far stations are raised by the spreading of surface waves.
     pub(super) fn amplitude_weight(&self) -> f64 {
         self.weight * self.distance_km.max(1.0) / 100.0
@@ -108,7 +118,8 @@ fn window(recording: &Recording, cut: Cut) -> Result<Range<usize>, String> {
         return Err(format!("{} samples a second are too few for {band} Hz", trace.rate_hz));
     }
     let hypocentral_km = recording.distance_km.hypot(cut.depth_km);
-    let [first_s, last_s] = [trace.span().start, trace.span().end].map(|time| time.seconds_since(cut.origin));
+    let [first_s, last_s] =
+        [recording.recorded.start, recording.recorded.end].map(|time| time.seconds_since(cut.origin));
     if first_s > recording.p_time_s || last_s < hypocentral_km / NEEDED_KM_S + 1.0 / band.width_hz() {
         return Err("the record is too short, or has a gap".to_owned());
     }
@@ -126,13 +137,14 @@ fn band_passed(trace: &Trace, band: Band) -> Trace {
 }
 
 /// The RMS within the window, and for up to as long before it.
-fn signal_and_noise(trace: &Trace, window: &Range<usize>, cut: Cut) -> (f64, f64) {
+fn signal_and_noise(trace: &Trace, recorded: Span, window: &Range<usize>, cut: Cut) -> (f64, f64) {
     let index_of = |step: usize| trace.position_of(cut.origin.plus_seconds(step as f64 * cut.step_s)) as usize;
     let [start, end] = [window.start, window.end].map(|step| index_of(step).min(trace.samples.len()));
     let rms = |samples: &[f64]| {
         (samples.iter().map(|sample| sample * sample).sum::<f64>() / samples.len().max(1) as f64).sqrt()
     };
-    (rms(&trace.samples[start..end]), rms(&trace.samples[start.saturating_sub(end - start)..start]))
+    let quiet = start.saturating_sub(end - start).max(trace.indices(recorded).start).min(start)..start;
+    (rms(&trace.samples[start..end]), rms(&trace.samples[quiet]))
 }
 
 fn sampled(trace: &Trace, window: &Range<usize>, cut: Cut) -> Component {

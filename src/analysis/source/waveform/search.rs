@@ -24,6 +24,7 @@ const SINGULAR: f64 = 1e-10;
 pub struct Level<'a> {
     inversion: &'a Inversion,
     depth_km: f64,
+    pub pulse_sigma_s: f64,
     pub elementary: Vec<Elementary>,
     products: Vec<StationProducts>,
     /// Empty unless the method needs them.
@@ -31,16 +32,11 @@ pub struct Level<'a> {
 }
 
 impl<'a> Level<'a> {
-    pub fn new(inversion: &'a Inversion, greens: &Greens, depth: usize) -> Level<'a> {
+    pub fn new(inversion: &'a Inversion, greens: &Greens, depth: usize, pulse_sigma_s: f64) -> Level<'a> {
         let (observations, lead) = (&inversion.observations, inversion.lead());
         let elementary: Vec<Elementary> = (observations.par_iter().enumerate())
             .map(|(distance, it)| {
-                let shaping = Shaping {
-                    azimuth_deg: it.azimuth_deg,
-                    band: Some(it.band),
-                    pulse_sigma_s: inversion.pulse_sigma_s,
-                    lead,
-                };
+                let shaping = Shaping { azimuth_deg: it.azimuth_deg, band: Some(it.band), pulse_sigma_s, lead };
                 greens.elementary(
                     depth,
                     distance,
@@ -54,6 +50,7 @@ impl<'a> Level<'a> {
         Level {
             inversion,
             depth_km: inversion.depths_km[depth],
+            pulse_sigma_s,
             products: stations()
                 .map(|(observation, elementary)| StationProducts::new(observation, elementary))
                 .collect(),
@@ -124,7 +121,9 @@ impl<'a> Level<'a> {
         let resolved = self.eigenpairs(&sum.gram).into_iter().filter(|(value, _)| *value > SINGULAR * sum.gram.trace());
         let shares: Vector6<f64> = resolved.map(|(value, vector)| vector * (vector.dot(&sum.cross) / value)).sum();
         let matrix = shares.iter().zip(basis()).map(|(share, element)| element * *share).sum();
-        self.trial(matrix, lag, shares.dot(&sum.cross) / sum.energy)
+        let couple = sum.alignment(lag, &coefficients(&Tensor(Tensor(matrix).double_couple().matrix())));
+        let double_couple_vr = couple.cross.max(0.0).powi(2) / (couple.power * couple.energy).max(f64::MIN_POSITIVE);
+        Trial { double_couple_vr, ..self.trial(matrix, lag, shares.dot(&sum.cross) / sum.energy) }
     }
 
     /// The moment and the time that suit a fixed mechanism best. A negative moment would contradict the polarities.
@@ -151,6 +150,7 @@ impl<'a> Level<'a> {
             tensor: Tensor(in_units * UNIT_MOMENT_NM),
             depth_km: self.depth_km,
             time_s: lag as f64 * self.inversion.step_s,
+            double_couple_vr: vr,
             vr,
         }
     }

@@ -22,6 +22,8 @@ const LADDER: [(Band, std::ops::Range<f64>); 6] = [
 const USUAL_MAGNITUDE: f64 = 4.0;
 /// A band is taken once so many stations are clear in it.
 const ENOUGH_STATIONS: usize = 4;
+/// Radiation, path and site do not make stations differ by this factor.
+const WRONG_GAIN: f64 = 30.0;
 const SAMPLES_A_PERIOD: f64 = 16.0;
 const CRUST_VS_KM_S: f64 = 3.5;
 /// Envelopes and free shifts reach this far in any band.
@@ -166,16 +168,36 @@ impl Setup<'_> {
         let mut selection = Selection { method, step_s, observations: Vec::new(), left_out: Vec::new() };
         for observed in near.par_iter().map(observe).collect::<Vec<_>>() {
             match observed {
-                Ok(observation) => {
-                    let weight = chosen(&self.choices.weights, observation.station).unwrap_or(observation.weight);
-                    selection.observations.push(Observation { weight, ..observation });
-                }
+                Ok(observation) => selection.observations.push(observation),
                 Err(left_out) => selection.left_out.push(left_out),
             }
         }
+        self.weigh(&mut selection);
         let beyond = format!("beyond {:.0} km, the reach of {band} Hz", self.reach_km(band));
         selection.left_out.extend(far.iter().map(|recording| (recording.station, beyond.clone())));
         selection
+    }
+
+    /// One wrong gain would rule the least squares, so a station far off the others' size does not count by default.
+    fn weigh(&self, selection: &mut Selection) {
+        let comparable = |it: &Observation| it.weight > 0.0 && chosen(&self.choices.bands, it.station).is_none();
+        let mut peaks: Vec<f64> =
+            selection.observations.iter().filter(|it| comparable(it)).map(Observation::reduced_peak_m).collect();
+        peaks.sort_by(f64::total_cmp);
+        let usual = peaks.get(peaks.len() / 2).filter(|_| peaks.len() >= 3);
+        for observation in &mut selection.observations {
+            let ratio =
+                usual.filter(|_| comparable(observation)).map_or(1.0, |usual| observation.reduced_peak_m() / usual);
+            if let Some(weight) = chosen(&self.choices.weights, observation.station) {
+                observation.weight = weight;
+            } else if ratio.max(ratio.recip()) > WRONG_GAIN {
+                observation.weight = 0.0;
+                selection.left_out.push((
+                    observation.station,
+                    format!("it is {ratio:.1e} times the size of the others; check its response"),
+                ));
+            }
+        }
     }
 
     /// A common shift stays under a quarter period, where it cannot turn the mechanism over.

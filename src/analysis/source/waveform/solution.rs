@@ -56,6 +56,8 @@ pub struct Solution {
     /// The RMS Kagan angle from the best to its family.
     pub uncertainty_deg: f64,
     pub condition_number: f64,
+    /// The standard deviation of the moment rate.
+    pub pulse_sigma_s: f64,
     /// False where the opposite mechanism, with P and T swapped, may be the true one.
     pub is_sign_known: bool,
     pub motions: Vec<FirstMotion>,
@@ -82,6 +84,7 @@ impl Solution {
             uncertainty_deg: (family.iter().map(|trial| angle_deg(trial).powi(2)).sum::<f64>() / family.len() as f64)
                 .sqrt(),
             condition_number: level.condition_number(lag),
+            pulse_sigma_s: level.pulse_sigma_s,
             is_sign_known,
             motions: inversion.motions().to_vec(),
             stations: (0..inversion.observations.len())
@@ -94,6 +97,12 @@ impl Solution {
             by_depth,
         };
         solution.warnings = solution.doubts(lag != 0 && lag.unsigned_abs() == inversion.observations[0].most_lag);
+        if level.pulse_sigma_s > inversion.pulse_sigma_s {
+            let (taken_s, usual_s) = (level.pulse_sigma_s, inversion.pulse_sigma_s);
+            solution.warnings.push(format!(
+                "the records ask for a slow source (σ {taken_s:.2} s, not {usual_s:.2} s), which raises Mw"
+            ));
+        }
         solution.quality = solution.grade();
         solution
     }

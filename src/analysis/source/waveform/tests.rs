@@ -31,8 +31,10 @@ static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
             samples: elementary.combine(component, &tensor).iter().map(|value| value.re).collect(),
         };
         let station = format!("XX.S{index}").parse().unwrap();
+        let recorded = trace(0).span();
         Recording {
             station,
+            recorded,
             distance_km,
             azimuth_deg,
             p_time_s: distance_km / 6.0,
@@ -61,7 +63,16 @@ fn solve(
         pulse_sigma_s: Derivable::Given(1.0),
         ..SourceSettings::for_profile(Profile::Auto)
     };
-    let setup = Setup { hypocentre: Hypocentre::default(), magnitude: None, settings: &settings, choices };
+    solve_with(&settings, recordings, choices, polarities)
+}
+
+fn solve_with(
+    settings: &SourceSettings,
+    recordings: &[Recording],
+    choices: &StationChoices,
+    polarities: Option<PolaritySolution>,
+) -> Result<Solution> {
+    let setup = Setup { hypocentre: Hypocentre::default(), magnitude: None, settings, choices };
     let inversion = setup.prepare(recordings, polarities)?;
     inversion.solve(&inversion.plan(&newbr())?.compute(&|_| Ok(()))?, &|_| Ok(()))
 }
@@ -109,6 +120,24 @@ fn without_a_polarity_env_says_that_p_and_t_may_be_swapped_and_csps_refuses() {
     let solution = solve(Method::Env, &RECORDINGS, &StationChoices::default(), None).unwrap();
     assert!(solution.warnings[0].contains("between P and T") && solution.quality == 'D');
     assert!(solve(Method::Csps, &RECORDINGS, &StationChoices::default(), None).is_err());
+}
+
+#[test]
+fn a_source_slower_than_its_magnitude_suggests_still_gets_its_moment() {
+    let band = Derivable::Given(Band::new(0.1, 0.2).unwrap());
+    let settings = SourceSettings { band, depths_km: vec![6.0], ..SourceSettings::for_profile(Profile::Auto) };
+    let solution = solve_with(&settings, &RECORDINGS, &StationChoices::default(), None).unwrap();
+    assert_true_source(&solution);
+    assert!((solution.pulse_sigma_s - 1.0).abs() < 0.01, "{}", solution.pulse_sigma_s);
+}
+
+#[test]
+fn a_station_with_a_wrong_gain_is_set_aside() {
+    let mut recordings = RECORDINGS.clone();
+    recordings[2].traces.iter_mut().flat_map(|trace| &mut trace.samples).for_each(|sample| *sample *= 1000.0);
+    let solution = solve(Method::Tensor, &recordings, &StationChoices::default(), None).unwrap();
+    assert_true_source(&solution);
+    assert_eq!(solution.left_out[0].0, recordings[2].station);
 }
 
 #[test]

@@ -97,7 +97,7 @@ fn draw_depths(canvas: &mut Canvas, solution: &Solution, (left, top): Pixel, (wi
 fn draw_station(canvas: &mut Canvas, station: &StationFit, middle: f64, method: Method) {
     let StationFit { distance_km, azimuth_deg, band, vr, weight, start_s, end_s, .. } = station;
     let peak = station.peak();
-    canvas.text((20.0, middle - 12.0), "", format_args!("{}  VR {vr:.2}", station.station));
+    canvas.text((20.0, middle - 12.0), "", format_args!("{}  VR {:.2}", station.station, vr.max(-9.99)));
     canvas.text((20.0, middle + 2.0), "small", format_args!("{distance_km:.0} km, {azimuth_deg:.0}°, weight {weight}"));
     canvas.text((20.0, middle + 15.0), "small", format_args!("{band} Hz, {start_s:.0}-{end_s:.0} s, {peak:.1e} m"));
     let (zero, reach) = if method == Method::Env { (middle + 0.42 * ROW, 0.84 * ROW) } else { (middle, 0.46 * ROW) };
