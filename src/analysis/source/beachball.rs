@@ -56,7 +56,7 @@ pub fn compression_polygons(tensor: &Tensor) -> Vec<Vec<(f64, f64)>> {
             let across = (b.0 * cos * cos + far.0 * sin * sin).abs().sqrt();
             (centre.1 * across * side + (b.1 * cos + far.1 * sin) * centre.0.abs().sqrt()).normalize()
         };
-        outline_on_disc((0..=OUTLINE_STEPS).map(on_cone))
+        outline_on_disc((0..OUTLINE_STEPS).chain([0]).map(on_cone))
     };
     let mut polygons = vec![cone(1.0), cone(-1.0)];
     let (strongest, axis) = if t.0 > -p.0 { t } else { p };

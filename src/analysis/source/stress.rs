@@ -288,10 +288,12 @@ mod tests {
         let mut faults = Vec::new();
         while faults.len() < 60 {
             let normal = Vector3::<f64>::from_fn(|_, _| random.random_range(-1.0..1.0)).normalize();
-            let pressure = normal.dot(&(compression * normal));
-            let shear = normal * pressure - compression * normal;
-            if shear.norm() - 0.6 * (pressure - 1.0) > 1.55 {
-                faults.push(DoubleCouple { normal, slip: shear.normalize() });
+            let shear = |normal: Vector3<f64>| normal * normal.dot(&(compression * normal)) - compression * normal;
+            let coulomb = |normal: Vector3<f64>| shear(normal).norm() - 0.6 * normal.dot(&(compression * normal));
+            let slip = shear(normal).normalize();
+            // Where both nodal planes are near failure, nothing can tell which of them slipped.
+            if coulomb(normal) > 0.95 && coulomb(normal) > coulomb(slip) + 0.2 {
+                faults.push(DoubleCouple { normal, slip });
             }
         }
         let listed =

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::analysis::source::waveform::{Recording, Setup, names, window_end_s};
 use crate::earth::geodesy::{self, Path};
-use crate::model::response::{Domain, Gain, Response, Transfer};
+use crate::model::response::{Gain, Response};
 use crate::model::{Span, StationId, StreamId, Time, Trace, Wave};
 use crate::pipeline::Progress;
 use crate::signal::response::{Motion, clipped_runs, to_motion};
@@ -214,7 +214,7 @@ impl Reader<'_> {
                         stream.channel
                     )
                 })?;
-                to_motion(&at_rest, &without_fir(response), Motion::Displacement)
+                to_motion(&at_rest, response, Motion::Displacement)
             }
         }
     }
@@ -234,16 +234,4 @@ fn from_rest(trace: &Trace, p: Time, still_s: f64) -> Trace {
     let still = (still_s * trace.rate_hz) as usize;
     let start = trace.start.plus_seconds(-(still as f64) / trace.rate_hz);
     Trace { start, samples: std::iter::repeat_n(0.0, still).chain(faded).collect(), ..*trace }
-}
-
-/// Anti-alias filters are flat in any band that is fitted, and their coefficients are often listed wrongly.
-fn without_fir(response: &Response) -> Response {
-    let mut response = response.clone();
-    for stage in &mut response.stages {
-        if matches!(&stage.transfer, Transfer::Coefficients { domain: Domain::Digital, denominator, .. } if denominator.len() < 2)
-        {
-            (stage.transfer, stage.decimation) = (Transfer::Flat, None);
-        }
-    }
-    response
 }

@@ -51,10 +51,10 @@ fn the_sample_polarities_give_the_simulated_mechanism_in_several_models() {
     let line = "source polarities {} --models newbr,iasp91 --plot balls.svg --format csv";
     let output = run(&sandbox, line, &[&repository("sample-data/polarities.csv")]);
     assert!(output.starts_with("event,strike,dip,rake,"));
-    let largest = rows(&output).into_iter().find(|row| row["event"] == "sim005").unwrap();
-    assert!(kagan(&sandbox, &plane_of_row(&largest), "254/47/126") < 25.0, "{largest:?}");
-    assert!(largest["model_spread_deg"].parse::<f64>().unwrap() < 30.0);
-    assert!(sandbox.read("balls.svg").contains(">sim005<"));
+    let first = rows(&output).into_iter().find(|row| row["event"] == "sim001").unwrap();
+    assert!(kagan(&sandbox, &plane_of_row(&first), "40/50/100") < 25.0, "{first:?}");
+    assert!(first["model_spread_deg"].parse::<f64>().unwrap() < 30.0);
+    assert!(sandbox.read("balls.svg").contains(">sim001<"));
 }
 
 #[test]

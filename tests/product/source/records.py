@@ -36,7 +36,9 @@ def main(table_path: str, folder: Path) -> None:
     table = pd.read_csv(table_path)
     header = {"network": "XX", "starttime": ORIGIN + table.time_s[0], "sampling_rate": 2}
     traces = [
-        Trace(np.array(table[f"{code}_{letter}"]) * COUNTS_PER_METRE, header | {"station": code, "channel": f"MH{letter}"})
+        Trace(
+            np.array(table[f"{code}_{letter}"]) * COUNTS_PER_METRE, header | {"station": code, "channel": f"MH{letter}"}
+        )
         for code in PLACES
         for letter in ORIENTATIONS
     ]

@@ -49,7 +49,7 @@ impl Ball {
     ) {
         let mut dots = Dots::new(self.area);
         // A small ball has room for fewer lines.
-        let step = shown.family.len().div_ceil((self.radius / 4.0) as usize + 1).max(1);
+        let step = shown.family.len().div_ceil((self.radius / 7.0) as usize + 1).max(1);
         shown.family.iter().step_by(step).for_each(|&plane| self.nodal_lines(&mut dots, plane, theme.faint));
         for (x, y) in (0..dots.height).flat_map(|y| (0..i32::from(self.area.width) * 2).map(move |x| (x, y))) {
             let (east, north) =

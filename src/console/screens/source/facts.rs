@@ -51,7 +51,7 @@ fn figures(study: &Study, shown: &Shown) -> Vec<(&'static str, String)> {
         ));
         rows.push((
             tr!("family"),
-            format!("{}  ±{spread}°  {}", family.members.len(), tr!("errors ≤ {}", family.allowed_errors)),
+            format!("{} ±{spread}° {}", family.members.len(), tr!("≤{} wrong", family.allowed_errors)),
         ));
         rows.push(match solution.model_spread_deg() {
             Some(angle) => (tr!("models"), tr!("{}, up to {}° apart", solution.families.len(), angle.round())),

@@ -253,7 +253,7 @@ impl Screen for SourceScreen {
         let context = &*context;
         let is_wide = area.width >= WIDE && area.height >= 32;
         let [left, right] =
-            Layout::horizontal([Length(if is_wide { area.width * 3 / 8 } else { 35 }), Fill(1)]).areas(area);
+            Layout::horizontal([Length(if is_wide { area.width * 3 / 8 } else { 37 }), Fill(1)]).areas(area);
         let depth_height = if is_wide && self.study.waveforms().is_some() && self.view != View::Depth { 11 } else { 0 };
         let [ball, figures, depths] = Layout::vertical([Fill(1), Length(8), Length(depth_height)]).areas(left);
         self.draw_ball(buffer, ball, context);

@@ -56,6 +56,7 @@ fn cells(picked: &PickedArrival, study: &Study, context: &Context) -> Vec<Span<'
         Some(..0.1) => Span::styled(format!("≈ {}", tr!("nodal")), theme.warning),
         Some(_) => Span::styled("✓", theme.good),
         None if study.muted.contains(station) => plain(format!("× {}", tr!("off"))),
+        None if pick.polarity.is_some() && arrival.outlier => plain(format!("× {}", tr!("outlier"))),
         None => Span::raw(""),
     };
     let sign = match pick.polarity {

@@ -19,7 +19,9 @@ fn the_screen_looks_as_it_should_small_and_large() {
     for (name, keys) in [("polarities", "B"), ("fits", "i")] {
         console.keys(keys);
         for (width, height) in [(80, 24), (160, 45)] {
-            insta::assert_snapshot!(format!("{name}_{width}x{height}"), console.resize(width, height).settle().text());
+            let text = console.resize(width, height).text();
+            let panels: Vec<&str> = text.lines().skip(2).take(usize::from(height) - 4).collect();
+            insta::assert_snapshot!(format!("{name}_{width}x{height}"), panels.join("\n"));
         }
     }
     for (width, height) in [(60, 16), (61, 70), (220, 16)] {
@@ -41,16 +43,13 @@ fn the_beachball_follows_a_changed_polarity_and_its_undoing() {
     assert_eq!(is_up_at_st01(&mut console), !was_up);
     console.keys("u u");
     assert_eq!(is_up_at_st01(&mut console), was_up);
-    console.shows("7 of 7 used").keys("space").shows("6 of 7 used").shows("× off");
+    console.shows("6 of 7 used").shows("× outlier").keys("space").shows("5 of 7 used").shows("× off");
 }
 
 #[test]
 fn a_misfit_is_one_key_away_and_its_trace_another() {
-    let mut console = Console::with(80, 24, |settings, events| {
-        settings.source.polarity_errors = Derivable::Given(7);
-        events[2].picks.iter_mut().for_each(|pick| pick.polarity = Some(Polarity::Up));
-    });
-    console.keys("B right").shows("✗ misfit");
+    let mut console = console(80, 24);
+    console.command("allow-errors 1").keys("right").shows("✗ misfit");
     let text = console.text();
     let selected = text.lines().find(|line| line.contains('▶')).unwrap();
     let station = console.app.context.station.unwrap();
