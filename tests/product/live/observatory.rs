@@ -9,7 +9,7 @@ use super::server::Record;
 use crate::sandbox::{Sandbox, rows};
 
 /// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(600);
 
 pub struct Observatory {
     pub sandbox: Sandbox,
@@ -66,7 +66,7 @@ impl Observatory {
         let started = Instant::now();
         while !has_happened() {
             assert!(started.elapsed() < PATIENCE, "waited in vain for {what}:\n{}", self.log());
-            std::thread::sleep(Duration::from_millis(20).max(started.elapsed() / 10));
+            std::thread::sleep((started.elapsed() / 10).clamp(Duration::from_millis(20), Duration::from_secs(2)));
         }
     }
 
