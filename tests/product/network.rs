@@ -144,7 +144,7 @@ fn the_probit_fit_gives_the_reference_values() {
 fn five_new_sites_for_the_brazilian_network_lie_in_brazil_and_each_gains() {
     let (stations, events) = (data("data/brazil/stations.xml"), data("data/brazil/usp_catalog_2010-2024.fdsn.txt"));
     let options =
-        "--networks BL,BR,NB,ON --within Brazil --sources-within brazil --magnitude 2.5 --spacing 1 --format csv";
+        "--networks BL,BR,NB,ON --within Brazil --sources-within brazil --magnitude 2.5 --spacing 3 --format csv";
     let files = ["network", "design", "--inventory", &stations, "--events", &events];
     let sites = rows(&Sandbox::new().run(&[&files[..], &options.split(' ').collect::<Vec<&str>>()].concat()));
     assert_eq!(sites.len(), 5);

@@ -199,10 +199,11 @@ impl Problem {
             let (all, rest): ([[f64; 4]; 4], _) = (inverse(information).into(), inverse(self.nuisance(&information)));
             let (rest, determinant) =
                 ([rest.m11, 2.0 * rest.m14, depth_share * rest.m44], self.determinant(&information));
-            for (score, row) in scores.iter_mut().zip(&source.rows) {
-                let [t, x, y, z] = row.map(f64::from);
-                let times = |[a, b, c, d]: [f64; 4]| a * t + b * x + c * y + d * z;
-                let whole = t * times(all[0]) + x * times(all[1]) + y * times(all[2]) + z * times(all[3]);
+            let [[tt, tx, ty, tz], [_, xx, xy, xz], [_, _, yy, yz], [_, _, _, zz]] = all;
+            for (score, &[t, x, y, z]) in scores.iter_mut().zip(&source.rows) {
+                let (t, x, y, z) = (f64::from(t), f64::from(x), f64::from(y), f64::from(z));
+                let across = t * (tx * x + ty * y + tz * z) + x * (xy * y + xz * z) + yz * y * z;
+                let whole = tt * t * t + xx * x * x + yy * y * y + zz * z * z + 2.0 * across;
                 let growth = (1.0 + whole) / (1.0 + t * (rest[0] * t + rest[1] * z) + rest[2] * z * z);
                 *score += source.share * self.term(determinant * growth.max(1.0));
             }

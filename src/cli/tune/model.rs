@@ -1,13 +1,11 @@
 //! `abalo tune model`.
 
-#[path = "reviewed.rs"]
-pub mod reviewed;
-
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Result, ensure};
 
+use super::reviewed::{self, Reviewed};
 use crate::analysis::locate::{Comparison, Locator};
 use crate::analysis::tune::model::{self, Estimate, Fitted, Options, PARAMETERS, Resolution};
 use crate::cli::locate::ranges;
@@ -16,7 +14,6 @@ use crate::cli::{Shared, messages};
 use crate::earth::TravelTimes;
 use crate::format;
 use crate::pipeline::Progress;
-use reviewed::Reviewed;
 
 const COLUMNS: [&str; 6] = ["parameter", "start", "fitted", "median", "spread", "resolution"];
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::model::reviewed::{self, Reviewed};
+use super::reviewed::{self, Reviewed};
 use crate::analysis::locate::{Comparison, Locator};
 use crate::analysis::magnitude::Scale;
 use crate::analysis::tune::stations::{self, Correction, Delays, LEAST_READINGS, MagnitudeShifts};
