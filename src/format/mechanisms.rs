@@ -49,7 +49,7 @@ pub fn read_first_motions(bytes: &[u8], name: &str) -> Result<Outcome<Vec<Listed
         };
         let motion = FirstMotion {
             station: row.text(station).parse().map_err(|error| row.problem(error))?,
-            pick: None,
+
             distance_km: row.optional_number(distance)?,
             azimuth_deg: angle(row, azimuth, "azimuth", -360.0, 360.0)?.rem_euclid(360.0),
             takeoff_deg: angle(row, takeoff, "take-off angle", 0.0, 180.0)?,

@@ -21,10 +21,12 @@ use self::dice::Dice;
 use self::network::{COUNTS_PER_M_S, Site};
 use self::noise::Noise;
 use self::record::Record;
+#[cfg(feature = "internals")]
+pub use self::scenario::ListedEvent;
 pub use self::scenario::{ListedStation, Scenario};
 pub use self::sources::TrueEvent;
 use crate::earth::{TravelTimes, VelocityModel, geodesy};
-use crate::model::{Inventory, Phase, Pick, Span, Station, StreamId, Time, Trace};
+use crate::model::{Phase, Pick, Span, Station, StreamId, Time, Trace};
 
 /// A pick with at least this ratio of signal to noise is clear.
 pub const CLEAR_SNR: f64 = 5.0;
@@ -76,8 +78,9 @@ impl Simulation {
         self.sites.iter().map(|site| site.station.clone()).collect()
     }
 
-    pub fn inventory(&self) -> Inventory {
-        Inventory::new(self.stations())
+    #[cfg(any(test, feature = "internals"))]
+    pub fn inventory(&self) -> crate::model::Inventory {
+        crate::model::Inventory::new(self.stations())
     }
 
     /// Z, N and E of each station in turn.
@@ -109,12 +112,14 @@ impl Simulation {
         picks.into_iter().map(|(_, pick)| pick).collect()
     }
 
-    /// One stream's whole counts within a span: a trace for each stretch between gaps.
+    /// As `traces_where`, for one stream.
+    #[cfg(any(test, feature = "internals"))]
     pub fn traces(&self, stream: StreamId, span: Span) -> Vec<Trace> {
         self.traces_where(span, |candidate| candidate == stream)
     }
 
-    /// The same for every stream that is wanted. A station's components cost less together than apart.
+    /// Whole counts of the streams that are wanted, a trace for each stretch between gaps.
+    /// A station's components cost less together than apart.
     pub fn traces_where(&self, span: Span, is_wanted: impl Fn(StreamId) -> bool) -> Vec<Trace> {
         let mut traces = Vec::new();
         for site in &self.sites {

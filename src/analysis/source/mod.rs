@@ -11,9 +11,9 @@ mod tensor;
 pub mod waveform;
 
 pub use band::Band;
-pub use geometry::{Axes, Axis, DoubleCouple, auxiliary_plane, axes, kagan_deg, ray};
+pub use geometry::{Axis, DoubleCouple, auxiliary_plane, axes, kagan_deg, ray};
 pub use settings::{Method, SourceSettings};
-pub use tensor::{Shares, Tensor, moment_magnitude, moment_nm, pulse_sigma_s};
+pub use tensor::{Tensor, moment_magnitude, moment_nm, pulse_sigma_s};
 
 /// Hears how much of some long work is done, 0-1, and ends the work by returning an error.
 pub type Watcher<'a> = &'a (dyn Fn(f64) -> anyhow::Result<()> + Sync);

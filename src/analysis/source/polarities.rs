@@ -7,7 +7,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::geometry::{DoubleCouple, ray};
 use super::tensor::Tensor;
-use crate::model::{Derivable, Id, Mechanism, Plane, StationId};
+use crate::model::{Derivable, Mechanism, Plane, StationId};
 
 const GRID_STEP_DEG: f64 = 6.0;
 /// Members farther than this from the preferred solution belong to another cluster.
@@ -18,8 +18,7 @@ const WRONG_SHARE: f64 = 0.1;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FirstMotion {
     pub station: StationId,
-    /// Of the catalog's pick, where it came from one.
-    pub pick: Option<Id>,
+
     pub distance_km: Option<f64>,
     pub azimuth_deg: f64,
     /// From straight down.

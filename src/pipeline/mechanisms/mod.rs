@@ -72,7 +72,7 @@ fn first_motion(
     let computed = distance_km.and_then(|distance_km| takeoff_deg(times, origin.hypocentre.depth_km, distance_km));
     Some(FirstMotion {
         station: station.map_or(pick.stream.station_id(), |station| station.id),
-        pick: Some(pick.id.clone()),
+
         distance_km,
         azimuth_deg: path.map(|path| path.azimuth_deg).or(arrival.and_then(|arrival| arrival.azimuth_deg))?,
         takeoff_deg: computed.or(arrival.and_then(|arrival| arrival.takeoff_deg))?,

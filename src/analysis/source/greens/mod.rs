@@ -15,7 +15,8 @@ use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
 use self::kernel::{Kernel, Stack};
-pub use self::layers::{Layer, flat_layers};
+use self::layers::Layer;
+pub use self::layers::flat_layers;
 pub use self::synthetics::{Elementary, Shaping, UNIT_MOMENT_NM, basis, coefficients};
 use super::Watcher;
 
@@ -80,10 +81,6 @@ impl Plan {
             plan.farthest_km()
         );
         Ok(plan)
-    }
-
-    pub fn depths_km(&self) -> &[f64] {
-        &self.depths_km
     }
 
     /// The same for equal plans, and different for others.
@@ -197,10 +194,6 @@ impl Bessels {
 }
 
 impl Greens {
-    pub fn plan(&self) -> &Plan {
-        &self.plan
-    }
-
     /// The spectra and a checksum, for a cache.
     pub fn to_bytes(&self) -> Vec<u8> {
         let numbers = self.spectra.iter().flatten().flat_map(|value| [value.re, value.im]);
