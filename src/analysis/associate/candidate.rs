@@ -212,8 +212,19 @@ impl Associator<'_> {
 
     /// The same picks at their best hypocentre, whose depth is freed only if that fits much better.
     fn relocate<'p>(&self, candidate: &Candidate<'p>) -> Option<Candidate<'p>> {
+        // With the picks' own errors the locator would fit a few exactly, and cast out one that a compromise keeps.
+        let widened =
+            |member: &Member<'_>| Pick { uncertainty_s: Some(member.tolerance_s / 2.0), ..member.reading.pick.clone() };
+        let picks: Vec<Pick> = candidate.members.iter().map(widened).collect();
+        let observations: Vec<Observation<'_>> = candidate
+            .members
+            .iter()
+            .zip(&picks)
+            .map(|(member, pick)| Observation { pick, ..member.observation() })
+            .collect();
         let at_depth = |depth: Depth| {
-            let origin = self.locate(candidate, depth, Some(candidate.hypocentre), &[])?;
+            let constraints = Constraints { depth, start: Some(candidate.hypocentre), ..self.constraints(candidate)? };
+            let origin = self.locator.locate(&observations, &constraints).ok()?;
             let mut moved = Candidate { hypocentre: origin.hypocentre, depth, ..candidate.clone() };
             for (member, arrival) in moved.members.iter_mut().zip(&origin.arrivals) {
                 member.residual_s = arrival.residual_s?;
@@ -230,25 +241,18 @@ impl Associator<'_> {
     }
 
     /// The origin of a candidate's members, with further picks as unused arrivals.
-    pub(super) fn locate(
-        &self,
-        candidate: &Candidate<'_>,
-        depth: Depth,
-        start: Option<Hypocentre>,
-        unused: &[Member<'_>],
-    ) -> Option<Origin> {
-        let first = candidate.members.first()?.reading;
+    pub(super) fn locate(&self, candidate: &Candidate<'_>, unused: &[Member<'_>]) -> Option<Origin> {
         let unused = unused.iter().map(|member| Observation { used: false, ..member.observation() });
         let observations: Vec<Observation<'_>> =
             candidate.members.iter().map(Member::observation).chain(unused).collect();
+        self.locator.locate(&observations, &self.constraints(candidate)?).ok()
+    }
+
+    fn constraints(&self, candidate: &Candidate<'_>) -> Option<Constraints> {
+        let first = candidate.members.first()?.reading;
         let working = self.network.working_at(first.pick.time);
-        let constraints = Constraints {
-            depth,
-            max_depth_km: Some(self.max_depth_km(self.network.sites[first.site].position, &working)),
-            start,
-            ..Constraints::default()
-        };
-        self.locator.locate(&observations, &constraints).ok()
+        let max_depth_km = Some(self.max_depth_km(self.network.sites[first.site].position, &working));
+        Some(Constraints { depth: candidate.depth, max_depth_km, ..Constraints::default() })
     }
 
     pub(super) fn max_depth_km(&self, place: Position, working: &[Position]) -> f64 {

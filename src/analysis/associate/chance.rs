@@ -26,10 +26,16 @@ const LATER_BRANCH: f64 = 0.4;
 const TOLERANCE_SCALES: f64 = 2.5;
 /// At its peak that density is like that of a box so many tolerances wide.
 const BOX_WIDTH: f64 = 2.0 / TOLERANCE_SCALES;
-/// A pick beyond the stations that carry the evidence is left out unless its own is at least this.
+/// The evidence that a pick needs: among the stations that carry its wave's support, as the S to one of their P picks,
+/// and elsewhere.
+const PLAUSIBLE: f64 = -1.0;
+const LIKELY: f64 = 1.2;
 const CONVINCING: f64 = 4.0;
 /// Most events are shallower. Each such step below it is one more origin to try.
 const SHALLOW_KM: f64 = 15.0;
+/// A second tolerance, so many times narrower, is tried too.
+const TIGHTER: f64 = 3.0;
+const UNKNOWNS: f64 = 4.0;
 const CRUSTAL_KM_S: f64 = 6.0;
 
 /// The logarithm of how much likelier a reading is as a wave that fits exactly than as background.
@@ -73,7 +79,10 @@ impl Associator<'_> {
         let epicentres = (2.0 * reach_km / CRUSTAL_KM_S / window_s).max(1.0).powi(2);
         let depths = (candidate.hypocentre.depth_km / SHALLOW_KM).max(1.0);
         let neighbourhoods = distances.len().max(1) as f64 / within(&distances, reach_km).max(1) as f64;
-        (SECONDS_PER_DAY / window_s * epicentres * depths * neighbourhoods).ln() - p.evidence - s.evidence
+        (SECONDS_PER_DAY / window_s * epicentres * depths * neighbourhoods).ln()
+            - p.evidence
+            - s.evidence
+            - tight_fit(near())
     }
 
     /// Leaves out the picks that are as likely to be noise that happens to fit, which would only mislead the locator.
@@ -81,8 +90,11 @@ impl Associator<'_> {
         if self.settings.max_false_per_day > 0.0 {
             let distances = self.station_distances(candidate);
             let reach_km = [Wave::P, Wave::S].map(|wave| support(candidate, wave, &distances).reach_km);
-            let least = |member: &Member<'_>| {
-                if member.distance_km <= reach_km[member.wave as usize] { -1.0 } else { CONVINCING }
+            let with_p: Vec<usize> = candidate.of_wave(Wave::P).map(|member| member.reading.site).collect();
+            let least = |member: &Member<'_>| match member.wave {
+                wave if member.distance_km <= reach_km[wave as usize] => PLAUSIBLE,
+                Wave::S if member.distance_km <= reach_km[0] && with_p.contains(&member.reading.site) => LIKELY,
+                _ => CONVINCING,
             };
             candidate.members.retain(|member| member.evidence() >= least(member));
         }
@@ -97,6 +109,14 @@ impl Associator<'_> {
         distances.sort_unstable_by(f64::total_cmp);
         distances
     }
+}
+
+/// What the picks gain as evidence if the model is much better than the tolerance allows for, as on a calibrated
+/// network. The unknowns use up the gain of as many picks, and trying both tolerances costs a factor of two.
+fn tight_fit<'m>(members: impl Iterator<Item = &'m Member<'m>>) -> f64 {
+    let gain = |member: &Member<'_>| TIGHTER.ln() - (TIGHTER - 1.0) * TOLERANCE_SCALES * member.misfit();
+    let gains = members.filter(|member| member.evidence() > 0.0).map(gain);
+    (gains.sum::<f64>() - UNKNOWNS * TIGHTER.ln() - std::f64::consts::LN_2).max(0.0)
 }
 
 /// A stray pick far away must not spoil the near ones, so the best of the nearest few counts.

@@ -3,7 +3,7 @@
 //! Each pick in turn is tried as the first P of an event (`sweep`): a search finds the place that explains the most
 //! picks (`search`), the locator reworks it (`candidate`), the waveforms are searched for what it lacks
 //! (`second_look`), and it is judged (`verdict`, `chance`, `score`, `distant`). An event takes its picks out of the
-//! pool and casts doubt on those in its later phases and coda (`wake`).
+//! pool and casts doubt on those at the times of its phases (`wake`).
 
 mod blasts;
 mod candidate;

@@ -9,6 +9,8 @@ use crate::model::{Pick, Span, Time, Wave};
 const HISTORY_S: f64 = 900.0;
 /// A station's own past is mixed with so many seconds at the network's mean rate, which matters where data begin.
 const PRIOR_S: f64 = 120.0;
+/// The network's last few picks may be of the same event, so they are left out of that rate.
+const OWN_EVENT_S: f64 = 5.0;
 /// A network's mean rate is never higher than this for long, in picks a second at each station.
 const BUSIEST_RATE: f64 = 0.05;
 /// No station is taken to be quieter than this many picks in its past.
@@ -107,7 +109,8 @@ impl<'a> Pool<'a> {
         }
         let watched_s = network.sites[site].seconds_working(past);
         let stations = network.sites.iter().filter(|site| site.works_at(pick.time)).count().max(1);
-        let mean_rate = self.indices(past).len() as f64 / stations as f64 / watched_s.max(PRIOR_S / 10.0);
+        let others = self.indices(past.padded(0.0, -OWN_EVENT_S)).len() as f64;
+        let mean_rate = others / stations as f64 / (watched_s - OWN_EVENT_S).max(OWN_EVENT_S);
         let rate = (LEAST_PICKS + count + PRIOR_S * mean_rate.min(BUSIEST_RATE)) / (PRIOR_S + watched_s) + in_burst;
         let Some(snr) = pick.snr else { return rate };
         let expected = (NOISE_SNR.0 / snr.max(NOISE_SNR.0)).powf(NOISE_SNR.1);

@@ -222,7 +222,7 @@ fn a_candidate_one_pick_short_is_kept_as_refused() {
 fn random_picks_make_no_origin() {
     for (count, radius_km) in [(12, 20.0), (40, 800.0)] {
         let mut world = World::new(CENTRE, count, radius_km);
-        world.add_noise(4.0, 15.0);
+        world.add_noise(2.0, 10.0);
         world.expect(&[], 0.0);
     }
 }

@@ -40,7 +40,7 @@ impl Associator<'_> {
             return None;
         }
         let attached = self.attached(candidate, readings);
-        let mut origin = self.locate(candidate, candidate.depth, None, &attached)?;
+        let mut origin = self.locate(candidate, &attached)?;
         let all = || candidate.members.iter().chain(&attached);
         let picks: Vec<Pick> = all().map(|member| member.reading.pick.clone()).collect();
         origin.score = score(&origin, &picks, candidate.rule, self.near_stations(candidate, pool), self.settings);
