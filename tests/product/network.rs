@@ -110,11 +110,14 @@ fn new_sites_keep_to_a_polygon_or_a_list() {
         r#"{"type": "Polygon", "coordinates": [[[-44, -22], [-42, -22], [-44, -20], [-44, -22]]]}"#,
     );
     let line = "design --inventory stations.csv --add 3 --source -23.5,-42 --format csv";
-    for site in rows(&network(&sandbox, &format!("{line} --polygon plot.geojson --write-stations all.csv"))) {
+    for site in
+        rows(&network(&sandbox, &format!("{line} --polygon plot.geojson --write-stations all.csv --plot a.svg")))
+    {
         let [north, east] = ["latitude", "longitude"].map(|column| site[column].parse::<f64>().unwrap());
         assert!(north >= -22.0 && east >= -44.0 && north + east <= -63.999, "{site:?}");
     }
     assert_eq!(rows(&sandbox.read("all.csv")).len(), 10);
+    assert!(sandbox.read("a.svg").contains("NEW3") && sandbox.read("a.svg").contains("new stations"));
     sandbox.write(
         "farms.csv",
         "station,latitude,longitude\nTAKEN,-22,-43\nFARM1,-22.8,-42\nFARM2,-22.9,-43.5\nFARM3,-20,-41\n",

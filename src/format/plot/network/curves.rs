@@ -44,9 +44,14 @@ pub fn gain(canvas: &Canvas<'_>, title: &str, values: &[f64]) -> Result<()> {
         .margin_bottom(60)
         .x_label_area_size(40)
         .y_label_area_size(60)
-        .build_cartesian_2d(0..values.len() - 1, 0.0..1.05 * highest)?;
-    chart.configure_mesh().max_light_lines(0).label_style(font(14)).x_desc("new stations").y_desc(title).draw()?;
-    let line = LineSeries::new(values.iter().copied().enumerate(), ACCENT.stroke_width(2).filled()).point_size(4);
+        .build_cartesian_2d(0.0..values.len() as f64 - 1.0, 0.0..1.05 * highest)?;
+    // An axis of integers would do, but plotters never finishes one that has no light lines.
+    let whole = |count: &f64| if count.fract() == 0.0 { format!("{count:.0}") } else { String::new() };
+    let mut mesh = chart.configure_mesh();
+    mesh.max_light_lines(0).label_style(font(14)).x_labels(values.len().min(11)).x_label_formatter(&whole);
+    mesh.y_label_formatter(&whole).x_desc("new stations").y_desc(title).draw()?;
+    let points = (0..).map(f64::from).zip(values.iter().copied());
+    let line = LineSeries::new(points, ACCENT.stroke_width(2).filled()).point_size(4);
     chart.draw_series(line)?;
     Ok(())
 }
