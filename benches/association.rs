@@ -46,7 +46,7 @@ fn simulation(hours: f64, stations: usize, radius_km: f64, rate_hz: f64, events_
 }
 
 fn against_pyocto(folder: &Path) {
-    let simulation = simulation(24.0, 40, 200.0, 50.0, 12.0);
+    let simulation = simulation(8.0, 40, 200.0, 50.0, 12.0);
     let picks = write_picks(&simulation, folder);
     let truth: Vec<Time> = simulation.events().iter().map(|event| event.hypocentre.time).collect();
     let report = |name: &str, cpu_s: f64, times: &[Time]| {

@@ -56,6 +56,7 @@ impl<'a> Curves<'a> {
         Curves { travel_times, samples: vec![OnceCell::new(); 3 * LEVELS_KM.len()] }
     }
 
+    #[inline(always)]
     pub fn at(&self, level: usize, branch: Branch, distance_km: f64) -> Option<Sample> {
         let curve = self.samples[3 * level + branch as usize].get_or_init(|| vec![OnceCell::new(); SAMPLES]);
         let position = distance_km.sqrt() * SAMPLES_PER_ROOT_KM;

@@ -96,6 +96,10 @@ impl<'a> Associator<'a> {
         time.plus_seconds(-self.horizon_s - LOOK_MARGIN_S)
     }
 
+    fn can_look_again(&self) -> bool {
+        self.look_again.is_some() && self.settings.second_look
+    }
+
     fn waves(&self) -> impl Iterator<Item = Wave> + use<> {
         [Wave::P, Wave::S].into_iter().take(if self.settings.use_s { 2 } else { 1 })
     }

@@ -34,9 +34,11 @@ impl Associator<'_> {
             travel_s: self.travel_s(Wave::P, spacing_km / 2.0),
         };
         let neighbours = self.neighbours(anchor, later, &separations, around.radius_km);
-        let can_look = self.look_again.is_some() && self.settings.second_look;
-        let fewest =
-            if can_look { FEWEST_TO_LOOK } else { (rule.min_picks - 1).max(rule.min_picks.min(FEWEST_TO_KEEP)) };
+        let fewest = if self.can_look_again() {
+            FEWEST_TO_LOOK
+        } else {
+            (rule.min_picks - 1).max(rule.min_picks.min(FEWEST_TO_KEEP))
+        };
 
         let mut best: Option<Nucleus> = None;
         for (region, fewest) in [(around, fewest)].into_iter().chain(self.zones(home, around)) {

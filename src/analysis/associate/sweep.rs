@@ -10,8 +10,11 @@ use crate::model::{Pick, Span, Status, Time, Wave};
 
 /// An event may take in picks so long before its seed, which were too weak to start it.
 pub const LOOK_BACK_S: f64 = 60.0;
-/// A nucleus that is worth less cannot come to pass the chance test.
+/// A nucleus that is worth less cannot come to pass the chance test, with a second look and without.
 const LEAST_WORTH: f64 = 9.0;
+const LEAST_WORTH_UNAIDED: f64 = 15.0;
+/// The logarithm of a false rate so low that a search from the candidate's other picks would only find it again.
+const LN_BEYOND_DOUBT: f64 = -60.0;
 /// Rework and a second look, and a second look alone, can make a candidate about so many times rarer.
 const ROOM_TO_REWORK: f64 = 5e6;
 const ROOM_TO_LOOK: f64 = 2e4;
@@ -82,8 +85,7 @@ impl Associator<'_> {
     fn start_from(&self, seed: &Reading<'_>, pool: &Pool<'_>, earlier: &[Finding]) -> Option<Turn> {
         let readings = &pool.readings[pool.indices(Span::around(seed.pick.time, LOOK_BACK_S, self.horizon_s))];
         let later = &readings[readings.partition_point(|reading| reading.pick.time < seed.pick.time)..];
-        let least_worth = if self.settings.max_false_per_day > 0.0 { LEAST_WORTH } else { 0.0 };
-        let nucleus = self.best_nucleus(seed, later, least_worth)?;
+        let nucleus = self.best_nucleus(seed, later, self.least_worth())?;
         let rough = self.gather(nucleus.hypocentre, readings, ROUGH, seed.pick.time);
         let own = self.rework(self.is_promising(&rough, ROOM_TO_REWORK).then_some(rough)?, readings)?;
         if !self.is_promising(&own, ROOM_TO_LOOK) {
@@ -119,10 +121,19 @@ impl Associator<'_> {
             near.filter(|reading| own.has(reading.pick) == is_member)
                 .min_by(|a, b| a.background.total_cmp(&b.background))
         };
-        let next = open().find(|reading| own.has(reading.pick));
-        let mut anchors: Vec<&Reading<'p>> = [next, clearest(true), clearest(false)].into_iter().flatten().collect();
+        let in_doubt = self.ln_false_per_day(own) > LN_BEYOND_DOUBT;
+        let members = in_doubt.then(|| [open().find(|reading| own.has(reading.pick)), clearest(true)]);
+        let mut anchors: Vec<&Reading<'p>> = members.into_iter().flatten().chain([clearest(false)]).flatten().collect();
         anchors.dedup_by_key(|anchor| &anchor.pick.id);
         anchors
+    }
+
+    fn least_worth(&self) -> f64 {
+        match self.can_look_again() {
+            _ if self.settings.max_false_per_day == 0.0 => 0.0,
+            true => LEAST_WORTH,
+            false => LEAST_WORTH_UNAIDED,
+        }
     }
 
     fn is_promising(&self, candidate: &Candidate<'_>, room: f64) -> bool {
