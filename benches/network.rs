@@ -21,8 +21,7 @@ fn main() {
     let Ok(data) = std::env::var("ABALO_TEST_DATA") else { return println!("Brazil needs ABALO_TEST_DATA.") };
     let [stations, events] =
         ["stations.xml", "usp_catalog_2010-2024.fdsn.txt"].map(|file| format!("{data}/data/brazil/{file}"));
-    let options =
-        "--networks BL,BR,NB,ON --within Brazil --sources-within Brazil --spacing 0.5 --magnitude 2.5 --mean geometric";
+    let options = "--networks BL,BR,NB,ON --within Brazil --sources-within Brazil --box -34,6,-74,-34 --magnitude 2.5 --mean geometric";
     println!(
         "5 sites for RSBR: {} (target: under 30 s)",
         design(&["--inventory", &stations, "--events", &events], options)

@@ -38,7 +38,9 @@ def main(picks_path: str, stations_path: str) -> None:
     for event, picks in pd.read_csv(picks_path).groupby("event"):
         times = pd.to_datetime(picks.time)
         seconds = (times - times.min()).dt.total_seconds().to_numpy()
-        print(event, *locate(np.array([places[key] for key in zip(picks.network, picks.station, strict=True)]), seconds))
+        print(
+            event, *locate(np.array([places[key] for key in zip(picks.network, picks.station, strict=True)]), seconds)
+        )
 
 
 if __name__ == "__main__":

@@ -46,8 +46,8 @@ mod tests {
 
     #[test]
     fn a_written_model_reads_back_the_same() {
-        let (bra23, mut text) = (load("BRA23").unwrap(), Vec::new());
-        write(&bra23, &mut text).unwrap();
-        assert_eq!(VelocityModel::parse("bra23", "", str::from_utf8(&text).unwrap()).unwrap(), bra23);
+        let (newbr, mut text) = (load("NewBR").unwrap(), Vec::new());
+        write(&newbr, &mut text).unwrap();
+        assert_eq!(VelocityModel::parse("newbr", "", str::from_utf8(&text).unwrap()).unwrap(), newbr);
     }
 }

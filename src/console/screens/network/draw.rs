@@ -65,7 +65,7 @@ impl NetworkScreen {
 
     fn draw_map(&self, buffer: &mut Buffer, area: Rect, basis: &Basis, theme: &Theme) -> MapFrame {
         let inside = panel(buffer, area, &self.title(), theme);
-        let points: Vec<Point> = basis.stations.iter().map(|station| station.point).collect();
+        let points: Vec<Point> = self.stations().map(|station| station.point).collect();
         let frame = MapFrame::fitting(inside, &points, self.focus, LEAST_RADIUS_KM, self.viewpoint);
         frame.outlines(theme).render(buffer);
         let is_off = |station: &Station| self.trial.off.contains(&station.id);
@@ -197,8 +197,7 @@ impl NetworkScreen {
 }
 
 fn shade(class: Option<usize>, theme: &Theme) -> (char, Style) {
-    let styles = [theme.good, theme.good, theme.good, theme.warning, theme.bad];
-    class.map_or((UNSEEN, theme.faint), |class| (SHADES[class], styles[class].dim()))
+    class.map_or((UNSEEN, theme.bad), |class| (SHADES[class], theme.faint))
 }
 
 fn figure(quantity: Quantity, value: Option<f64>) -> String {
