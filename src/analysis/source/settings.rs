@@ -22,8 +22,6 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Method; 4] = [Method::Tensor, Method::Csps, Method::Env, Method::Wish];
-
     pub fn name(self) -> &'static str {
         match self {
             Method::Tensor => "tensor",
