@@ -125,45 +125,9 @@ fn dispatch(command_line: &CommandLine) -> Result<()> {
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
     let Some(command) = &command_line.command else {
-        return if cfg!(without = "review") { Ok(()) } else { review::run(&command_line.review, shared) };
+        return review::run(&command_line.review, shared);
     };
     match command {
-        #[cfg(without = "review")]
-        Command::Review(_) => anyhow::bail!("this build leaves out review"),
-        #[cfg(without = "demo")]
-        Command::Demo(_) => anyhow::bail!("this build leaves out demo"),
-        #[cfg(without = "scan")]
-        Command::Scan(_) => anyhow::bail!("this build leaves out scan"),
-        #[cfg(without = "watch")]
-        Command::Watch(_) => anyhow::bail!("this build leaves out watch"),
-        #[cfg(without = "import")]
-        Command::Import(_) => anyhow::bail!("this build leaves out import"),
-        #[cfg(without = "export")]
-        Command::Export(_) => anyhow::bail!("this build leaves out export"),
-        #[cfg(without = "info")]
-        Command::Info(_) => anyhow::bail!("this build leaves out info"),
-        #[cfg(without = "pick")]
-        Command::Pick(_) => anyhow::bail!("this build leaves out pick"),
-        #[cfg(without = "associate")]
-        Command::Associate(_) => anyhow::bail!("this build leaves out associate"),
-        #[cfg(without = "locate")]
-        Command::Locate(_) => anyhow::bail!("this build leaves out locate"),
-        #[cfg(without = "compare")]
-        Command::Compare(_) => anyhow::bail!("this build leaves out compare"),
-        #[cfg(without = "stats")]
-        Command::Stats(_) => anyhow::bail!("this build leaves out stats"),
-        #[cfg(without = "catalog")]
-        Command::Catalog(_) => anyhow::bail!("this build leaves out catalog"),
-        #[cfg(without = "tune")]
-        Command::Tune(_) => anyhow::bail!("this build leaves out tune"),
-        #[cfg(without = "source")]
-        Command::Source(_) => anyhow::bail!("this build leaves out source"),
-        #[cfg(without = "network")]
-        Command::Network(_) => anyhow::bail!("this build leaves out network"),
-        #[cfg(without = "simulate")]
-        Command::Simulate(_) => anyhow::bail!("this build leaves out simulate"),
-        #[cfg(without = "manual")]
-        Command::Manual(_) => anyhow::bail!("this build leaves out manual"),
         Command::Review(arguments) => review::run(arguments, shared),
         Command::Demo(arguments) => demo::run(arguments, shared),
         Command::Scan(arguments) => scan::run(arguments, shared),

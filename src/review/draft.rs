@@ -139,11 +139,6 @@ impl Draft {
         self.needs_relocation = true;
     }
 
-    pub fn constrain(&mut self, change: impl FnOnce(&mut Constraints)) {
-        change(&mut self.constraints);
-        self.needs_relocation = true;
-    }
-
     /// Takes a new origin, whose arrivals are the readings in their order.
     pub fn adopt(&mut self, origin: Origin) {
         self.event.origins.retain(|origin| origin.method != PLACED);

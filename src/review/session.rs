@@ -83,13 +83,7 @@ impl Session {
         if draft.edits.last().is_none_or(|last| last != description) {
             draft.edits.push(description.to_owned());
         }
-        let after = State { stored: before.stored.clone(), draft: Arc::new(draft) };
-        self.perform(Step {
-            description: description.to_owned(),
-            before: vec![before],
-            after: vec![after],
-            is_commit: false,
-        });
+        self.replace_draft(description, before, draft);
         Ok(())
     }
 
@@ -100,13 +94,7 @@ impl Session {
             Some(event) => Draft::of(Event::clone(event), before.draft.based_on),
             None => Draft { edits: Vec::new(), ..Draft::clone(&before.draft) },
         };
-        let after = State { stored: before.stored.clone(), draft: Arc::new(draft) };
-        self.perform(Step {
-            description: description.to_owned(),
-            before: vec![before],
-            after: vec![after],
-            is_commit: false,
-        });
+        self.replace_draft(description, before, draft);
         Ok(())
     }
 
@@ -222,6 +210,16 @@ impl Session {
             return Ok(State { stored: None, draft: Arc::new(Draft { edits: Vec::new(), ..draft.clone() }) });
         }
         self.state(draft.id())
+    }
+
+    fn replace_draft(&mut self, description: &str, before: State, draft: Draft) {
+        let after = State { stored: before.stored.clone(), draft: Arc::new(draft) };
+        self.perform(Step {
+            description: description.to_owned(),
+            before: vec![before],
+            after: vec![after],
+            is_commit: false,
+        });
     }
 
     fn perform(&mut self, step: Step) {

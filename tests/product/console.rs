@@ -48,7 +48,7 @@ fn a_shift_goes_from_recordings_to_a_reviewed_bulletin() {
     assert!(terminal.finish());
 
     let mut terminal = open(&sandbox, &[]);
-    terminal.wait_for("all reviewed").wait_for("poor, by tester").send("\r").wait_for("P▶").wait_for("counts");
+    terminal.wait_for("all reviewed").wait_for("poor, by tester").send("\r").wait_for("Pg▶").wait_for("counts");
     terminal.send(":export bulletin.xml\r").wait_for("events written to bulletin.xml: 1").send(":quit\r");
     assert!(terminal.finish());
 

@@ -101,16 +101,6 @@ impl Curve {
         }
     }
 
-    /// Draws the curve across an area, scaled to fit, and names its gaps.
-    pub fn render(&self, buffer: &mut Buffer, area: Rect, span: Span, gain: f64, style: Style, theme: &Theme) {
-        let mut dots = Dots::new(area);
-        let columns = self.columns(span, dots.width);
-        let rows = 0..dots.height;
-        self.draw(&mut dots, rows, &columns, columns.scale().magnified(gain), style, theme);
-        dots.render(buffer);
-        self.name_gaps(buffer, area, span, theme);
-    }
-
     /// A gap must not look like quiet ground, nor like the end of what was loaded.
     pub fn name_gaps(&self, buffer: &mut Buffer, area: Rect, span: Span, theme: &Theme) {
         for pair in self.pieces.windows(2) {
