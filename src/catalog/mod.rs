@@ -23,7 +23,6 @@ use std::path::PathBuf;
 
 pub use commit::{Change, Committed};
 pub use developments::{Development, Occasion};
-pub use journal::JournalEntry;
 pub use notes::LOCAL_PREFIX;
 pub use queries::{Selection, Summary};
 

@@ -16,7 +16,9 @@ struct Contents {
 
 fn contents(catalog: &Catalog) -> Contents {
     let whole = |summary: &Summary| stored(catalog, summary.id.as_str()).event;
-    let entry = |it: JournalEntry| (it.revision, it.time, it.event, it.author, it.description, it.is_notice);
+    let entry = |it: crate::catalog::journal::JournalEntry| {
+        (it.revision, it.time, it.event, it.author, it.description, it.is_notice)
+    };
     Contents {
         events: catalog.summaries(0, None).unwrap().iter().map(whole).collect(),
         picks: catalog.picks(Span::ALL).unwrap(),

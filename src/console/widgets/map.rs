@@ -146,9 +146,10 @@ impl MapFrame {
     /// A canvas with the coasts and borders on it.
     pub fn outlines(self, theme: &Theme) -> Dots {
         type Lines = Vec<(OutlineKind, Vec<(f64, f64)>)>;
+        type View = (Rect, Point, f64);
         thread_local! {
             /// Most frames show the same map as the one before.
-            static LAST: RefCell<Option<((Rect, Point, f64), Lines)>> = const { RefCell::new(None) };
+            static LAST: RefCell<Option<(View, Lines)>> = const { RefCell::new(None) };
         }
         let mut dots = Dots::new(self.area);
         let key = (self.area, self.centre, self.km_per_dot);

@@ -1,12 +1,11 @@
 //! Stations or channels, one a row: CSV and FDSN text.
 
 use std::collections::HashMap;
-use std::io::Write;
 use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::format::table::{Column, DateOptions, Row, Table, inert, names};
+use crate::format::table::{Column, DateOptions, Row, Table, names};
 use crate::model::response::{Gain, Response};
 use crate::model::{Channel, Code, Outcome, Problem, Span, Station, StationId, StreamId, Time};
 
@@ -150,32 +149,4 @@ impl Columns {
 /// In capitals, as waveforms have them.
 fn code(row: Row<'_>, text: &str) -> Result<Code, Problem> {
     Code::new(&text.to_ascii_uppercase()).map_err(|error| row.problem(error))
-}
-
-/// One row a station epoch. Names and dates get columns only if some station has them.
-pub fn write_csv(stations: &[Station], output: &mut dyn Write) -> Result<()> {
-    let has_names = stations.iter().any(|station| !station.name.is_empty());
-    let has_dates = stations.iter().any(|station| station.epoch != Span::ALL);
-    let mut writer = csv::Writer::from_writer(output);
-    let mut write = |cells: [&str; 8]| {
-        let kept = [true, true, true, true, true, has_names, has_dates, has_dates];
-        writer.write_record(
-            cells.into_iter().zip(kept).filter(|(_, kept)| *kept).map(|(cell, _)| inert(cell).into_owned()),
-        )
-    };
-    write(["network", "station", "latitude", "longitude", "elevation_m", "name", "start", "end"])?;
-    for station in stations {
-        let bound = |time: Time| if [Time::MIN, Time::MAX].contains(&time) { String::new() } else { time.to_string() };
-        write([
-            station.id.network.as_str(),
-            station.id.station.as_str(),
-            &station.point.latitude.to_string(),
-            &station.point.longitude.to_string(),
-            &station.elevation_m.to_string(),
-            &station.name,
-            &bound(station.epoch.start),
-            &bound(station.epoch.end),
-        ])?;
-    }
-    Ok(writer.flush()?)
 }

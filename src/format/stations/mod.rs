@@ -18,7 +18,6 @@ use super::{text, xml};
 use crate::model::{Outcome, Station};
 
 pub use combine::combine;
-pub use list::write_csv;
 pub use stationxml_writer::write_stationxml;
 
 /// The name of the station format that a file starting with these bytes (64 kB is enough) is in.

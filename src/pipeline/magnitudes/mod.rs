@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use crate::analysis::magnitude::{Estimate, Reading, Recording, Remembered, Scale, Survey};
-use crate::model::{Event, LeftOut, Outcome, Problem, Span, StreamId, Time, Trace};
+use crate::model::{Event, LeftOut, Outcome, Problem, Span, StreamId, Trace};
 use crate::workspace::Workspace;
 use stations::Candidate;
 
@@ -24,15 +24,6 @@ pub fn measure(event: &mut Event, workspace: &Workspace) -> Vec<Problem> {
 /// The readings that `measure` would take, with the records that they are read on.
 pub fn survey(event: &Event, workspace: &Workspace) -> Outcome<Survey> {
     take_readings(event, workspace, true)
-}
-
-/// The time up to which `measure` reads. Before a live feed has reached it, magnitudes are provisional.
-pub fn complete_at(event: &Event, workspace: &Workspace) -> Option<Time> {
-    let memory = Memory::of(event);
-    requests(&stations::candidates(event, workspace, &memory), 0, workspace, &memory)
-        .iter()
-        .map(|request| request.span.end)
-        .max()
 }
 
 /// What the event already says of each channel.

@@ -139,14 +139,9 @@ fn formats_are_recognised_by_content() {
 
 #[test]
 fn what_is_written_reads_back_the_same() {
-    let mut stations = read(STATIONXML.as_bytes(), "x").unwrap().value;
+    let stations = read(STATIONXML.as_bytes(), "x").unwrap().value;
     let mut written = Vec::new();
     write_stationxml(&stations, &mut written).unwrap();
-    assert_eq!(read(&written, "x").unwrap().value, stations);
-    stations[0].channels.clear();
-    stations[0].name = "=SUM(1,2)".to_owned();
-    written.clear();
-    write_csv(&stations, &mut written).unwrap();
     assert_eq!(read(&written, "x").unwrap().value, stations);
 }
 
