@@ -25,7 +25,7 @@ pub struct Input {
 
 pub enum Feed {
     SeedLink(Client),
-    Files(Follower),
+    Files(Box<Follower>),
     Recording(Playback),
 }
 
@@ -67,7 +67,13 @@ impl Input {
         ensure!(workspace.span.end == Time::MAX, "files are watched without end; for a span with --to, use abalo scan");
         let addresses = paths.iter().map(|path| path.display().to_string()).collect();
         let selection = selection(workspace)?;
-        Ok(Input { feed: Feed::Files(Follower::new(paths)), addresses, selection, writer: None, links: Vec::new() })
+        Ok(Input {
+            feed: Feed::Files(Box::new(Follower::new(paths))),
+            addresses,
+            selection,
+            writer: None,
+            links: Vec::new(),
+        })
     }
 
     pub fn playing(recorded: &Waveforms, workspace: &Workspace, speed: f64) -> Result<Input> {

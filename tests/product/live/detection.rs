@@ -101,8 +101,7 @@ fn duplicate_and_shuffled_packets_change_nothing() {
 #[test]
 fn packets_that_fill_a_hole_minutes_later_are_picked() {
     let observatory = Observatory::with_earthquake();
-    let is_late =
-        |record: &Record| record.station() < "XX_ST04".to_owned() && (1..3).contains(&record.start().minute());
+    let is_late = |record: &Record| record.station().as_str() < "XX_ST04" && (1..3).contains(&record.start().minute());
     let (late, punctual): (Vec<Record>, Vec<Record>) = observatory.records.iter().cloned().partition(is_late);
     assert_equals_scan(&observatory, version(4), &[&punctual, &late]);
 }
