@@ -168,7 +168,7 @@ impl Plan<'_> {
             let index = self.next;
             self.next += 1;
             let context = engine::context_of(period).intersection(allowed).unwrap_or(period);
-            let fingerprint = self.fingerprint(context);
+            let Some(fingerprint) = self.fingerprint(context) else { continue };
             if self.again || engine::stored_fingerprint(period, catalog)? != fingerprint {
                 let to_pick = Span::new(context.start.max(self.picked_until), context.end);
                 self.picked_until = context.end;
@@ -181,14 +181,16 @@ impl Plan<'_> {
     }
 
     /// Of the settings, the times asked for and the stretches of data, which is known without decoding a sample.
-    fn fingerprint(&self, context: Span) -> String {
+    /// `None` without data: an SDS tree's coverage is whole days.
+    fn fingerprint(&self, context: Span) -> Option<String> {
         let waveforms = &self.workspace.waveforms;
         let held: Vec<(_, Vec<Span>)> = (waveforms.streams(context).into_par_iter())
             .map(|stream| (stream, waveforms.availability(&stream, context)))
             .filter(|(_, spans)| !spans.is_empty())
             .collect();
         let asked = context.intersection(self.workspace.span);
-        format!("{:016x}", xxh3_64(format!("{} {asked:?} {held:?}", self.recipe).as_bytes()))
+        let digest = xxh3_64(format!("{} {asked:?} {held:?}", self.recipe).as_bytes());
+        (!held.is_empty()).then(|| format!("{digest:016x}"))
     }
 }
 

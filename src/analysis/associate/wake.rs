@@ -15,6 +15,8 @@ const LONGEST_WAKE_S: f64 = 1800.0;
 const SLOWEST_S_KM_S: f64 = 3.2;
 /// No S is later than that by more than this, with slow layers and the widest margin.
 const LATEST_S_DELAY_S: f64 = 20.0;
+/// The first S gives picks for at most this long.
+const LONGEST_FIRST_S: f64 = 15.0;
 /// The onsets of a distant P are emergent, and its depth phases follow for this long.
 const DISTANT_ONSET_S: (f64, f64) = (3.0, 15.0);
 
@@ -75,10 +77,13 @@ impl Associator<'_> {
             .filter_map(time_of)
             .any(|time_s| (travel_s - time_s).abs() <= margin(Wave::P));
         let [first_s, crustal_s] = phases_of(Wave::S).map(time_of);
-        is_p || first_s.is_some_and(|first_s| {
-            let last_s = crustal_s.map_or(first_s, |time_s| time_s.max(distance_km / SLOWEST_S_KM_S));
-            (first_s - margin(Wave::S)..=last_s + margin(Wave::S)).contains(&travel_s)
-        })
+        let is_within =
+            |from_s: f64, to_s: f64| (from_s - margin(Wave::S)..=to_s + margin(Wave::S)).contains(&travel_s);
+        // Far away the mantle's S and the crust's are minutes apart, and another event may well come between.
+        let is_first =
+            first_s.is_some_and(|from_s| is_within(from_s, crustal_s.unwrap_or(from_s).min(from_s + LONGEST_FIRST_S)));
+        let is_crustal = crustal_s.is_some_and(|from_s| is_within(from_s, from_s.max(distance_km / SLOWEST_S_KM_S)));
+        is_p || is_first || is_crustal
     }
 }
 

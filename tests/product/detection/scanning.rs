@@ -7,10 +7,10 @@ use crate::sandbox::{Sandbox, repository, rows};
 
 type Row = HashMap<String, String>;
 
-/// Three periods of a small network.
+/// Three periods of a small network, across midnight, so that an even count of shards divides them.
 fn small_archive() -> Sandbox {
     let sandbox = Sandbox::new();
-    let scenario = "start = 2024-03-05T13:30:00Z\nduration_s = 5400\nrate_hz = 40\n\
+    let scenario = "start = 2024-03-05T23:30:00Z\nduration_s = 5400\nrate_hz = 40\n\
         [network]\nstations = 7\nradius_km = 100\n[random_events]\ncount = 9\nmin_magnitude = 2.3\n";
     sandbox.write("scenario.toml", scenario);
     sandbox.run(&["simulate", "data", "--scenario", "scenario.toml"]);
@@ -57,12 +57,13 @@ fn threads_shards_and_spans_do_not_change_the_result() {
     assert!(rows(&sandbox.run(&["export", "--all", "--format", "csv", "--catalog", "whole.db"])).len() >= 8);
     assert_eq!(scanned(&sandbox, "threads.db", &["data", "--threads", "5"]), whole);
 
-    scanned(&sandbox, "halves.db", &["data", "--from", "2024-03-05T14:20:00Z"]);
-    assert_eq!(scanned(&sandbox, "halves.db", &["data", "--to", "2024-03-05T14:20:00Z"]), whole);
+    scanned(&sandbox, "halves.db", &["data", "--from", "2024-03-06T00:20:00Z"]);
+    assert_eq!(scanned(&sandbox, "halves.db", &["data", "--to", "2024-03-06T00:20:00Z"]), whole);
 
-    for number in 1..=4 {
-        sandbox.run(&["scan", "data", "--shard", &format!("{number}/4"), "--catalog", &format!("{number}.db")]);
-    }
+    let shard = |number: u32| {
+        sandbox.run(&["scan", "data", "--shard", &format!("{number}/4"), "--catalog", &format!("{number}.db")])
+    };
+    assert_eq!((1..=4).map(shard).filter(|summary| !summary.starts_with("events: 0 new")).count(), 2);
     sandbox.run(&["catalog", "merge", "3.db", "1.db", "4.db", "2.db", "--catalog", "merged.db"]);
     assert_eq!(exported(&sandbox, "merged.db"), whole);
 }
@@ -90,8 +91,8 @@ fn the_job_script_spreads_a_scan_over_gnu_parallel() {
         let output = command.env("PARALLEL_HOME", sandbox.path("")).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     };
-    let task = ["-q", "env", "ABALO_SHARDS=3", "SLURM_ARRAY_TASK_ID={}", "bash", &script, "shards", "data"];
-    succeeds(Command::new("parallel").args(task).args([":::", "1", "2", "3"]));
+    let task = ["-q", "env", "ABALO_SHARDS=4", "SLURM_ARRAY_TASK_ID={}", "bash", &script, "shards", "data"];
+    succeeds(Command::new("parallel").args(task).args([":::", "1", "2", "3", "4"]));
     succeeds(Command::new("bash").args([&script, "shards", "--merge", "merged.db"]));
     assert_eq!(exported(&sandbox, "merged.db"), scanned(&sandbox, "whole.db", &["data"]));
 }
