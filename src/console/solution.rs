@@ -135,11 +135,11 @@ impl Solution {
         picked.or_else(|| site.predicted_time(wave)).unwrap_or(self.hypocentre.time)
     }
 
-    /// The largest residual among a station's picks.
+    /// The largest residual among a station's used picks, or among the others if none is used.
     pub fn worst_residual_s(&self, station: StationId) -> Option<f64> {
-        self.arrivals_at(station)
-            .filter_map(|picked| picked.arrival.residual_s)
-            .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+        let residuals =
+            self.arrivals_at(station).filter_map(|picked| Some((picked.arrival.used, picked.arrival.residual_s?)));
+        residuals.max_by(|a, b| a.0.cmp(&b.0).then(a.1.abs().total_cmp(&b.1.abs()))).map(|(_, residual_s)| residual_s)
     }
 
     /// The S-P time that so great a share of the picked stations stay under, which sets the scale of every view.

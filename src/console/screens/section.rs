@@ -17,7 +17,7 @@ use crate::model::{Span, Time, Wave};
 /// Below this width a row gives up its network and its distance.
 const NARROW: u16 = 70;
 /// Aligned on P, a trace is magnified up to so many times to show its P, and its S runs over.
-const MOST_P_GAIN: f64 = 6.0;
+const MOST_P_GAIN: f64 = 4.0;
 
 /// What the traces are lined up on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,7 +132,7 @@ impl Section<'_> {
             let before_s =
                 Span::new(span.start, context.solution.onset(site, Wave::S).plus_seconds(-0.02 * span.seconds()));
             let p_gain = match self.alignment {
-                Alignment::Wave(Wave::P) => {
+                Alignment::Wave(Wave::P) if context.seismograms.component == 0 => {
                     (0.8 * whole.reach / columns.within(before_s).scale().reach).clamp(1.0, MOST_P_GAIN)
                 }
                 _ => 1.0,

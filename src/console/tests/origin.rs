@@ -1,6 +1,6 @@
 use super::fixture::{Console, WORLD};
 use crate::earth::geodesy::distance_km;
-use crate::model::{Mode, Phase, Point, Wave};
+use crate::model::{Id, Magnitude, Mode, Phase, Point, Wave};
 
 #[test]
 fn switching_off_the_late_pick_brings_the_origin_to_the_truth() {
@@ -102,4 +102,15 @@ fn the_map_zooms_pans_and_resets() {
 fn sorting_by_residual_puts_the_late_pick_first() {
     let mut console = Console::open();
     console.keys("O").command("order residual").keys("home enter").shows("┌ XX.ST03");
+}
+
+#[test]
+fn a_rough_md_does_not_displace_an_imported_magnitude() {
+    let mut console = Console::with(160, 45, |settings, events| {
+        let imported = Magnitude { id: Id::new("theirs"), kind: "mb".to_owned(), value: 4.2, ..Magnitude::default() };
+        (events[2].preferred_magnitude, events[2].magnitudes) = (Some(imported.id.clone()), vec![imported]);
+        settings.magnitude.default.types = vec![crate::analysis::magnitude::Scale::Md];
+    });
+    let event = console.keys("O r").shows(" Md").app.context.open_draft().unwrap().event.clone();
+    assert_eq!(event.preferred_magnitude, Some(Id::new("theirs")));
 }

@@ -86,10 +86,10 @@ pub fn optional(value: Option<f64>, decimals: usize) -> String {
     value.map_or_else(String::new, |value| format!("{value:.decimals$}"))
 }
 
-/// Seconds with their sign, and with two decimals where they are few. Zero has no minus.
-pub fn signed(seconds: f64) -> String {
-    let decimals = if seconds.abs() < 9.995 { 2 } else { usize::from(seconds.abs() < 99.95) };
-    format!("{:+.decimals$}", if seconds.abs() < 0.005 { 0.0 } else { seconds })
+/// A residual with its sign, and with two decimals where it is small. Zero has no minus.
+pub fn signed(value: f64) -> String {
+    let decimals = if value.abs() < 9.995 { 2 } else { usize::from(value.abs() < 99.95) };
+    format!("{:+.decimals$}", if value.abs() < 0.005 { 0.0 } else { value })
 }
 
 /// Kilometres with a decimal where they are few.

@@ -42,7 +42,8 @@ pub fn import(catalog: &mut Catalog, events: Vec<Event>, from: &str) -> Result<O
             renamed += 1;
         }
         times.entry(event.id.clone()).or_insert(origin.time);
-        if event.region.is_empty() {
+        // Files converted from Nordic have its one-letter distance class in place of a region.
+        if event.region.len() <= 1 {
             event.region = regions::name(origin.point);
         }
         batch.push(match known {

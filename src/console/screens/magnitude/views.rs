@@ -10,7 +10,7 @@ use crate::console::context::Context;
 use crate::console::language::{tr, translate};
 use crate::console::theme::Theme;
 use crate::console::widgets::grid::{Column, Grid, Scroll};
-use crate::console::widgets::panel::{footer, kilometres, notice, optional, panel, put};
+use crate::console::widgets::panel::{footer, kilometres, notice, optional, panel, put, signed};
 use crate::console::widgets::plot::{Plot, range_of};
 use crate::model::Mode;
 
@@ -115,10 +115,8 @@ fn cells(Row { station, amplitude }: &Row, network: Option<f64>, theme: &Theme) 
         plain(station.distance_km.map(kilometres).unwrap_or_default()),
         plain(optional(station.value, 2)),
         match residual {
-            Some(residual) if is_used => {
-                Span::styled(format!("{residual:+.2}"), theme.misfit(residual, USUAL_RESIDUAL))
-            }
-            _ => plain(residual.map(|residual| format!("{residual:+.2}")).unwrap_or_default()),
+            Some(residual) if is_used => Span::styled(signed(residual), theme.misfit(residual, USUAL_RESIDUAL)),
+            _ => plain(residual.map(signed).unwrap_or_default()),
         },
         plain(amplitude.map(|amplitude| quantity(amplitude.value, &amplitude.unit)).unwrap_or_default()),
         plain(optional(amplitude.and_then(|amplitude| amplitude.period_s), 2)),

@@ -10,10 +10,10 @@ use crate::console::screens::readings;
 use crate::console::solution::{PickedArrival, Site};
 use crate::console::treatment::Lane;
 use crate::console::widgets::timeline::Timeline;
-use crate::model::{Onset, Phase, Pick, Polarity, Span, StreamId, Time, Wave};
+use crate::model::{Mode, Onset, Phase, Pick, Polarity, Span, StreamId, Time, Wave};
 use crate::signal::aic;
 
-/// The share of the magnified stretch, on either side of the cursor, in which an onset is sought.
+/// About so much of the magnified stretch is searched for an onset: more before the cursor, as S may follow it.
 const SNAP_REACH: f64 = 0.12;
 const FEWEST_SNAP_SAMPLES: f64 = 20.0;
 
@@ -37,7 +37,7 @@ pub fn set(site: &Site, phase: Phase, time: Time, context: &mut Context) -> Resu
     let description = match &replaced {
         Some(old) => {
             // The machine's uncertainty and polarity were of its own onset; an analyst's still hold.
-            if old.mode == crate::model::Mode::Manual || time == old.time {
+            if old.mode == Mode::Manual || time == old.time {
                 (pick.uncertainty_s, pick.polarity, pick.onset) = (old.uncertainty_s, old.polarity, old.onset);
             }
             tr!("moved {} at {} by {} s", phase, site.id, format!("{:+.3}", time.seconds_since(old.time)))
@@ -78,7 +78,7 @@ pub fn snap(site: &Site, timeline: &Timeline, context: &mut Context) -> Result<T
     let onset = with_lane(site, context, |lane| {
         let curve = &lane?.curve;
         let reach_s = (SNAP_REACH * timeline.span().seconds()).max(FEWEST_SNAP_SAMPLES / curve.pieces.first()?.rate_hz);
-        let window = curve.longest_within(Span::around(cursor, 1.5 * reach_s, reach_s))?;
+        let window = curve.longest_within(Span::around(cursor, 1.5 * reach_s, 0.6 * reach_s))?;
         Some(window.time_of(aic::onset(&window.samples)?))
     });
     let onset = onset.context(tr!("there is no onset near the cursor"))?;
@@ -87,7 +87,8 @@ pub fn snap(site: &Site, timeline: &Timeline, context: &mut Context) -> Result<T
         Some(picked) => {
             let shift = format!("{:+.3}", onset.seconds_since(picked.pick.time));
             change(&tr!("moved {} at {} by {} s", picked.arrival.phase, site.id, shift), &picked, context, |pick| {
-                pick.time = onset
+                // The machine's uncertainty was of its own onset.
+                (pick.time, pick.uncertainty_s) = (onset, pick.uncertainty_s.filter(|_| pick.mode == Mode::Manual));
             })?;
         }
         None => context.messages.say(tr!("onset at {}", onset.clock(3))),
