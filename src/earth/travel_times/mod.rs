@@ -128,6 +128,9 @@ impl Route {
     }
 }
 
+/// A row for each depth.
+type Table = Box<[OnceLock<Row>]>;
+
 /// Cheap to make, since tables fill on first use; shared between threads.
 pub struct TravelTimes {
     model: VelocityModel,
@@ -135,8 +138,8 @@ pub struct TravelTimes {
     reach_km: f64,
     depths: Vec<DepthNode>,
     shells: [OnceLock<Shells>; 2],
-    /// By wave and family, then by depth.
-    tables: [[OnceLock<Box<[OnceLock<Row>]>>; Family::COUNT]; 2],
+    /// By wave and family.
+    tables: [[OnceLock<Table>; Family::COUNT]; 2],
     other_mohos: OnceLock<Box<[OnceLock<TravelTimes>]>>,
 }
 
@@ -174,16 +177,7 @@ impl TravelTimes {
         Some(self.timing(Route::first(wave), depth_km, distance_km, 0.0)?.ray(depth_km))
     }
 
-    /// A named phase, where it exists. Plain `P` and `S` are the first arrivals.
-    pub fn named(&self, phase: Phase, depth_km: f64, distance_km: f64) -> Option<Ray> {
-        Some(self.timing(Route::of(phase)?, depth_km, distance_km, 0.0)?.ray(depth_km))
-    }
-
     /// Every phase that exists there, earliest first.
-    pub fn all(&self, depth_km: f64, distance_km: f64) -> Vec<Ray> {
-        self.all_at_height(depth_km, distance_km, 0.0)
-    }
-
     pub fn all_at_height(&self, depth_km: f64, distance_km: f64, height_km: f64) -> Vec<Ray> {
         let direct = [Phase::P, Phase::S, Phase::PG, Phase::PB, Phase::PN, Phase::SG, Phase::SB, Phase::SN];
         let routes = direct.into_iter().chain([Phase::LG, PKP]).chain(DEPTH_PHASES).filter_map(Route::of);

@@ -69,9 +69,13 @@ fn every_distance_has_a_first_p_and_beyond_the_shadow_it_is_pkp() {
 fn the_order_of_questions_changes_no_answer() {
     let places: Vec<(f64, f64)> = (0..60).map(|step| (f64::from(step) * 1.7, f64::from(step) * 31.0)).collect();
     let (forwards, backwards) = (times("barros"), times("barros"));
-    let mut reversed: Vec<_> = places.iter().rev().map(|&(depth, distance)| backwards.all(depth, distance)).collect();
+    let mut reversed: Vec<_> =
+        places.iter().rev().map(|&(depth, distance)| backwards.all_at_height(depth, distance, 0.0)).collect();
     reversed.reverse();
-    assert_eq!(places.iter().map(|&(depth, distance)| forwards.all(depth, distance)).collect::<Vec<_>>(), reversed);
+    assert_eq!(
+        places.iter().map(|&(depth, distance)| forwards.all_at_height(depth, distance, 0.0)).collect::<Vec<_>>(),
+        reversed
+    );
 }
 
 #[test]
@@ -86,6 +90,6 @@ fn a_thicker_crust_delays_pn_by_the_vertical_slownesses() {
 fn impossible_places_have_no_ray() {
     let ak135 = times("ak135");
     for (depth, distance) in [(f64::NAN, 1.0), (1.0, f64::NAN), (1.0, -1.0), (900.0, 1.0), (1.0, 1e9)] {
-        assert_eq!(ak135.all(depth, distance), []);
+        assert_eq!(ak135.all_at_height(depth, distance, 0.0), []);
     }
 }
