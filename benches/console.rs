@@ -117,6 +117,7 @@ fn in_a_terminal(folder: &Path) {
     let mut terminal = Terminal::start(folder, &[], SIZE, &[]);
     terminal.wait_for("to review");
     println!("first frame on {EVENTS} events: {:.0} ms (target 200)", started.elapsed().as_secs_f64() * 1e3);
+    assert!(terminal.master.get_size().is_ok_and(|size| (size.cols, size.rows) == SIZE));
     terminal.wait_for("100000 to review").send("\rtfwR").wait_for("m/s").drain(Duration::from_millis(800));
 
     let mut steps: Vec<usize> = Vec::new();
