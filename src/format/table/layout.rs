@@ -214,9 +214,10 @@ impl Cells {
             return;
         }
         // A name may start with the mark of a comment, but then its row is whole and has no space after the mark.
-        if row[0].starts_with("# ")
-            || row[0].starts_with('#') && (row.len() != columns || !header.headings[0].is(&Heading::new("name")))
-        {
+        // So may a spreadsheet's error, such as #REF!, whose row must not vanish.
+        let is_error = row[0] == "#N/A" || row[0].ends_with(['!', '?']) && !row[0].contains(' ');
+        let is_value = row.len() == columns && (is_error || header.headings[0].is(&Heading::new("name")));
+        if row[0].starts_with("# ") || row[0].starts_with('#') && !is_value {
             return;
         }
         if self.rows.is_empty() && line <= header.line + 2 && header.adopt_units(row) {

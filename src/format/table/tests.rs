@@ -22,6 +22,12 @@ fn numbers(text: &str, names: &[&str]) -> Vec<Result<f64, String>> {
     table.rows().iter().map(|row| row.number(table.require(names).unwrap()).map_err(|p| p.to_string())).collect()
 }
 
+#[test]
+fn a_row_that_starts_with_a_spreadsheets_error_is_not_a_comment() {
+    let read = numbers("lat,station\n#REF!,A\n#old,B\n2,C\n", names::LATITUDE);
+    assert!(matches!(read[..], [Err(_), Ok(2.0)]), "{read:?}");
+}
+
 fn with(order: Option<DateOrder>, zone: Option<&str>) -> DateOptions {
     DateOptions { date_order: order, time_zone: zone.map(str::to_owned) }
 }
