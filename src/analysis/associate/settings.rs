@@ -211,7 +211,7 @@ impl AssociatorSettings {
             good_rms_s: 0.4,
             max_rms_s: Auto,
             max_gap_deg: 360.0,
-            max_false_per_day: 0.2,
+            max_false_per_day: 0.1,
             reject_distant: true,
             min_score: 0.65,
             min_score_per_degree: 0.0,
