@@ -1,14 +1,13 @@
 //! The monitor: continuous data of all stations or of one, and the health of a live feed.
 
 mod health;
+mod lines;
 mod reading;
 
 use anyhow::{Context as _, Result, ensure};
 use ratatui::buffer::Buffer;
-use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::{Layout, Position, Rect};
+use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
-use unicode_width::UnicodeWidthStr;
 
 use super::{Pointer, Screen, ScreenId, readings};
 use crate::console::actions::{Action, Command};
@@ -17,21 +16,17 @@ use crate::console::editing::time_near;
 use crate::console::jobs::Job;
 use crate::console::language::tr;
 use crate::console::seismograms::filter_name;
-use crate::console::widgets::axis::{clock_axis, seconds_axis};
-use crate::console::widgets::dots::Dots;
 use crate::console::widgets::grid::Scroll;
-use crate::console::widgets::panel::{duration, footer, notice, panel, put};
+use crate::console::widgets::panel::{duration, footer, notice, panel};
 use crate::console::widgets::timeline::Timeline;
-use crate::console::widgets::trace::{Columns, Mark, MarkKind, Scale, cell_of, time_at};
-use crate::model::{Hypocentre, NANOS_PER_SECOND, Span, Status, StreamId, Time};
+use crate::console::widgets::trace::time_at;
+use crate::model::{Hypocentre, NANOS_PER_SECOND, Span, StreamId, Time};
 use crate::review::Draft;
 use reading::{Holdings, Page, Request};
 
 const USUAL_WIDTH_S: f64 = 300.0;
 /// A new event is placed this long before the cursor, under the selected station.
 const HEAD_START_S: f64 = 1.0;
-/// A helicorder is scaled so that its usual noise fills this share of a line.
-const NOISE_SHARE: f64 = 0.12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum View {
@@ -112,18 +107,6 @@ impl Monitor {
         self.holdings = Some(holdings);
     }
 
-    /// The helicorder's lines are as long as the stretch is wide, and start on multiples of that.
-    fn helicorder_lines(&mut self, count: u16) -> Vec<Span> {
-        let length = (self.timeline.span().seconds() * 1e9) as i64;
-        let (line, count) = (self.timeline.cursor().floor(length), i64::from(count));
-        if self.top.floor(length) != self.top || line < self.top || line >= self.top.plus_nanos(count * length) {
-            self.top = line.plus_nanos(-length * if self.follows { count - 1 } else { count / 2 });
-        }
-        (0..count)
-            .map(|index| Span::new(self.top.plus_nanos(index * length), self.top.plus_nanos((index + 1) * length)))
-            .collect()
-    }
-
     fn start_event(&self, context: &mut Context) -> Result<()> {
         let id = self.streams().get(self.row).context(tr!("no data"))?.station_id();
         let time = self.timeline.cursor();
@@ -174,165 +157,6 @@ impl Monitor {
             action => self.timeline.act(action, None),
         }
         Ok(())
-    }
-
-    fn draw_lines(&mut self, buffer: &mut Buffer, area: Rect, context: &Context) {
-        let (theme, is_helicorder) = (&context.theme, self.view == View::Helicorder);
-        let streams = self.streams().to_vec();
-        let label_width = if is_helicorder {
-            10
-        } else {
-            streams.iter().map(|stream| stream.station_id().to_string().width()).max().unwrap_or(0) + 6
-        };
-        let [origins, rows, axis] =
-            Layout::vertical([Length(u16::from(!is_helicorder)), Fill(1), Length(1)]).areas(area);
-        let [labels, traces] = Layout::horizontal([Length(label_width as u16), Fill(1)]).areas(rows);
-        let height = if is_helicorder {
-            1 + u16::from(rows.height >= 24)
-        } else {
-            (usize::from(rows.height) / streams.len()).clamp(1, 4) as u16
-        };
-        self.lines = match is_helicorder {
-            true => {
-                self.helicorder_lines(rows.height / height).into_iter().map(|span| (streams[self.row], span)).collect()
-            }
-            false => self
-                .scroll
-                .rows(rows, height, streams.len(), Some(self.row))
-                .map(|row| (streams[row], self.timeline.span()))
-                .collect(),
-        };
-        self.traces = Rect { height: self.lines.len() as u16 * height, ..traces };
-
-        let columns_of = |(stream, span): &(StreamId, Span)| {
-            Some(self.page.curves.get(stream)?.columns(*span, 2 * i32::from(traces.width)))
-        };
-        let columns: Vec<Option<Columns>> = self.lines.iter().map(columns_of).collect();
-        let shared_reach = is_helicorder.then(|| usual_swing(columns.iter().flatten()) / NOISE_SHARE);
-        let cursor = self.timeline.cursor();
-        for (line, (&(stream, span), columns)) in (0..).zip(self.lines.iter().zip(&columns)) {
-            let band = |area: Rect| Rect { y: area.y + line * height, height, ..area };
-            let is_selected = stream == streams[self.row] && span.contains(cursor);
-            let label = if is_helicorder {
-                span.start.clock(0)
-            } else {
-                format!("{:1$} {2}", stream.station_id(), label_width - 6, stream.channel)
-            };
-            let label = format!("{}{label}", if is_selected { '▶' } else { ' ' });
-            put(
-                buffer,
-                band(labels),
-                0,
-                i32::from(height / 2),
-                &label,
-                if is_selected { theme.selected } else { theme.text },
-            );
-            let scale = columns.as_ref().map(|columns| {
-                let fitted = columns.scale();
-                // Noise alone must not be blown up to look like an event.
-                Scale {
-                    reach: shared_reach.unwrap_or_else(|| fitted.reach.max(3.0 * usual_swing([columns]))),
-                    ..fitted
-                }
-                .magnified(self.gain)
-            });
-            self.draw_line(buffer, band(traces), (stream, span), columns.as_ref().zip(scale), context);
-            if is_selected {
-                buffer.set_style(
-                    Rect { x: traces.x + cell_of(cursor, span, traces) as u16, width: 1, ..band(traces) },
-                    theme.accent.reversed(),
-                );
-            }
-        }
-        let axis = Rect { y: self.traces.bottom().min(axis.y), height: axis.height, ..traces };
-        match self.lines.first().filter(|_| is_helicorder) {
-            Some((_, span)) => seconds_axis(buffer, axis, *span, span.start, theme.faint),
-            None => {
-                clock_axis(buffer, axis, self.timeline.span(), theme.faint);
-                self.timeline.draw_foot(buffer, axis, theme.accent.bold());
-                draw_origins(buffer, Rect { y: origins.y, height: 1, ..traces }, self.timeline.span(), context);
-            }
-        }
-    }
-
-    fn draw_line(
-        &self,
-        buffer: &mut Buffer,
-        area: Rect,
-        (stream, span): (StreamId, Span),
-        drawn: Option<(&Columns, Scale)>,
-        context: &Context,
-    ) {
-        let theme = &context.theme;
-        match self
-            .page
-            .curves
-            .get(&stream)
-            .zip(drawn)
-            .filter(|(_, (columns, _))| columns.ranges.iter().any(Option::is_some))
-        {
-            Some((curve, (columns, scale))) => {
-                let mut dots = Dots::new(area);
-                let rows = 0..dots.height;
-                curve.draw(&mut dots, rows, columns, scale, theme.trace, theme);
-                dots.render(buffer);
-                curve.name_gaps(buffer, area, span, theme);
-            }
-            None if self.loading.is_running() && !self.follows => {
-                put(buffer, area, 1, i32::from(area.height / 2), tr!("loading…"), theme.faint)
-            }
-            None => put(
-                buffer,
-                area,
-                1,
-                i32::from(area.height / 2),
-                tr!("no data"),
-                if self.follows { theme.warning } else { theme.faint },
-            ),
-        }
-        for (pick, is_loose) in
-            self.page.picks.iter().filter(|(pick, _)| pick.stream.station_id() == stream.station_id())
-        {
-            let mark = Mark { time: pick.time, phase: pick.phase, kind: MarkKind::Automatic };
-            let flag = if *is_loose { format!("{}?", pick.phase) } else { mark.flag() };
-            if span.contains(pick.time) {
-                put(
-                    buffer,
-                    area,
-                    cell_of(pick.time, span, area) - flag.width() as i32,
-                    0,
-                    &flag,
-                    if *is_loose { theme.warning } else { mark.style(theme) },
-                );
-            }
-        }
-        if self.view == View::Helicorder {
-            draw_origins(buffer, area, span, context);
-        }
-    }
-}
-
-/// The median half-swing of some columns: the size of the noise.
-fn usual_swing<'a>(columns: impl IntoIterator<Item = &'a Columns>) -> f64 {
-    let mut swings: Vec<f64> = columns
-        .into_iter()
-        .flat_map(|columns| columns.ranges.iter().flatten())
-        .map(|(low, high)| (high - low) / 2.0)
-        .collect();
-    swings.sort_by(f64::total_cmp);
-    swings.get(swings.len() / 2).copied().unwrap_or(0.0)
-}
-
-fn draw_origins(buffer: &mut Buffer, area: Rect, span: Span, context: &Context) {
-    for event in context
-        .listing
-        .all()
-        .iter()
-        .filter(|event| span.contains(event.hypocentre.time) && event.status == Status::Active)
-    {
-        let text = event.magnitude.map_or_else(|| "★".to_owned(), |magnitude| format!("★{magnitude:.1}"));
-        let style = event.label.map_or(context.theme.accent, |label| context.theme.label(label));
-        put(buffer, area, cell_of(event.hypocentre.time, span, area), 0, &text, style.bold());
     }
 }
 
