@@ -23,7 +23,8 @@ use server::{Record, Script, Server};
 
 fn main() {
     let named: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn(&Path)); 3] = [("open", open_event), ("load", thousand_channels), ("week", seven_days)];
+    type Part = fn(&Path);
+    let parts: [(&str, Part); 3] = [("open", open_event), ("load", thousand_channels), ("week", seven_days)];
     for (_, part) in parts.iter().filter(|(name, _)| named.is_empty() || named.iter().any(|named| named == name)) {
         part(tempfile::tempdir().unwrap().path());
     }

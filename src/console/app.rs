@@ -79,11 +79,18 @@ impl App {
 
     pub fn input(&mut self, event: Event) {
         let is_interrupt = matches!(event, Event::Key(key) if key.code == KeyCode::Char('c') && key.modifiers == KeyModifiers::CONTROL);
-        if is_interrupt && !self.queued.is_empty() {
+        if is_interrupt && matches!(self.queued.front(), Some(Queued::Command(_))) {
             // The way out when a server that does not answer holds up a relocation.
             self.queued.clear();
             self.context.rework = super::jobs::Job::new(&self.context.waker);
             self.context.messages.say(tr!("interrupted"));
+        } else if let Event::Key(key) = event
+            && key.modifiers.contains(KeyModifiers::ALT)
+            && self.context.keymap.command(self.context.screen, key).is_none()
+        {
+            // A slow link can deliver escape and the next key together, which reads as that key with Alt.
+            let keys = [KeyCode::Esc.into(), KeyEvent::new(key.code, key.modifiers - KeyModifiers::ALT)];
+            self.queued.extend(keys.map(|key| Queued::Input(Event::Key(key))));
         } else {
             self.queued.push_back(Queued::Input(event));
         }

@@ -87,3 +87,16 @@ fn the_vim_keymap_jumps_with_g() {
     let mut console = Console::with(160, 45, |settings, _| settings.console.keymap = "vim".to_owned());
     console.keys("G").shows("3/3").keys("g").shows("1/3");
 }
+
+#[test]
+fn escape_and_a_key_that_arrive_together_are_two_keys() {
+    let mut console = Console::open();
+    console.keys("enter alt-j").shows("2/3");
+}
+
+#[test]
+fn an_interrupt_typed_ahead_does_not_drop_the_keys_before_it() {
+    let mut console = Console::open();
+    console.press("1").press("ctrl-c").settle();
+    assert_eq!((console.stored("newest").label, console.app.wants_to_quit), (Some(Label::Good), true));
+}
