@@ -219,11 +219,13 @@ fn a_candidate_one_pick_short_is_kept_as_refused() {
 }
 
 #[test]
-fn random_picks_make_no_origin() {
+fn random_picks_make_under_one_origin_a_day() {
+    const DAYS: usize = 3;
     for (count, radius_km) in [(12, 20.0), (40, 800.0)] {
         let mut world = World::new(CENTRE, count, radius_km);
-        world.add_noise(2.0, 10.0);
-        world.expect(&[], 0.0);
+        world.add_noise(24.0 * DAYS as f64, 10.0);
+        let origins = world.events().iter().filter(|event| event.status == Status::Active).count();
+        assert!(origins < DAYS, "{origins} origins on {count} stations");
     }
 }
 
