@@ -3,6 +3,10 @@
 use crate::earth::geodesy;
 use crate::model::Hypocentre;
 
+/// How far apart two agencies' origins of one regional event may be, unless the user says otherwise.
+pub const SAME_SECONDS: f64 = 15.0;
+pub const SAME_KM: f64 = 100.0;
+
 /// Pairs of indices into `ours` and `theirs`, one to one, the closest first.
 ///
 /// Closeness is the sum of the time and the distance, each as a share of its limit.

@@ -7,7 +7,7 @@ use super::columns::Reader;
 use super::records::Record;
 use super::tables::{self, Key};
 use super::{Catalog, Revision, Stored, turns};
-use crate::model::{Area, Event, Hypocentre, Id, Label, Pick, Plane, Span, Status};
+use crate::model::{Area, Event, Hypocentre, Id, Label, Origin, Pick, Plane, Span, Status};
 
 /// With more changed events than this, walking all of them by time is quicker than sorting those.
 const FEW_CHANGES: i64 = 2000;
@@ -50,7 +50,7 @@ impl Summary {
             magnitude: event.magnitude().map(|magnitude| magnitude.value),
             magnitude_kind: event.magnitude().map(|magnitude| magnitude.kind.clone()).unwrap_or_default(),
             score: event.score().map(|score| score.value),
-            used_phases: quality.used_phases,
+            used_phases: origin.and_then(Origin::used_phases),
             rms_s: quality.rms_s,
             gap_deg: quality.gap_deg,
             region: event.region.clone(),

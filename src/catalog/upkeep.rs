@@ -133,7 +133,11 @@ fn check_event(db: &Connection, key: Key, checkup: &mut Checkup) -> rusqlite::Re
     queries::for_each_summary(db, "events JOIN summaries USING (event) WHERE event = ?", [key], |_, it| {
         listed = Some(it)
     })?;
-    let expected = Summary::of(&event, revision);
+    let mut expected = Summary::of(&event, revision);
+    // A summary may lack the count of phases that its origin does not state.
+    if event.origin().is_some_and(|origin| origin.quality.used_phases.is_none()) {
+        expected.used_phases = listed.as_ref().and_then(|it| it.used_phases).and(expected.used_phases);
+    }
     // A summary with a NaN in it equals nothing.
     let is_listed = listed.is_some_and(|it| it == expected || format!("{expected:?}").contains("NaN"));
     let is_recorded = super::journal::entries(db, key)?.iter().any(|(entry_revision, _)| *entry_revision == revision);

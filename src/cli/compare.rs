@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::rows::{Cell, TableFormat};
 use super::stats::input;
 use super::stats::report::{self, Section, percent};
-use crate::analysis::compare::{Offset, match_events};
+use crate::analysis::compare::{Offset, SAME_KM, SAME_SECONDS, match_events};
 use crate::analysis::statistics::{bin_of, is_noise, quantile};
 use crate::catalog::Selection;
 use crate::cli::Shared;
@@ -32,10 +32,10 @@ pub struct Arguments {
     #[arg(value_name = "B")]
     theirs: Source,
     /// The most that the origin times of one event may differ
-    #[arg(long, default_value = "15", value_parser = |text: &str| limit(text, 86_400.0))]
+    #[arg(long, default_value_t = SAME_SECONDS, value_parser = |text: &str| limit(text, 86_400.0))]
     seconds: f64,
     /// The most that its epicentres may lie apart
-    #[arg(long, default_value = "100", value_parser = |text: &str| limit(text, 20_040.0))]
+    #[arg(long, default_value_t = SAME_KM, value_parser = |text: &str| limit(text, 20_040.0))]
     km: f64,
     /// Count only events of this magnitude or more: by B's magnitude, and by A's for extra ones
     #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = input::magnitude)]

@@ -73,7 +73,8 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     refuse_misspelt_command(&arguments.sources)?;
     let mut choices = shared.choices(&arguments.sources);
     arguments.console.apply(&mut choices);
-    let mut workspace = Workspace::open(&choices, &shared.remembered()?, &shared.catalog_path(), shared.span()?)?;
+    let remembered = shared.remembered()?;
+    let mut workspace = Workspace::open(&choices, &remembered, &shared.catalog_path(), shared.span()?)?;
     let detects = !arguments.sources.is_empty() && !arguments.no_detect;
     let backstage = detects.then(|| detection(workspace.value.clone())).transpose()?.flatten();
     console::require_terminal()?;
@@ -81,7 +82,7 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     // Earlier events still need the waveforms of the sources that they were found in.
     let mut sources = workspace.value.sources.clone();
     let is_there = |source: &Source| !matches!(source, Source::Path(path) if !path.exists());
-    let remembered = shared.remembered()?.sources.into_iter().filter(is_there);
+    let remembered = remembered.sources.into_iter().filter(is_there);
     sources.extend(
         remembered.filter(|known| {
             !workspace.value.sources.iter().any(|source| crate::workspace::is_same_source(source, known))

@@ -158,10 +158,9 @@ pub fn hints(buffer: &mut Buffer, area: Rect, commands: &[&str], context: &Conte
         } else {
             command.to_string()
         };
-        Some([
-            Span::styled(format!(" {key} "), context.theme.accent.bold()),
-            Span::raw(format!("{} ", translate(&word).replace('-', " "))),
-        ])
+        let word = translate(&word).replace('-', " ");
+        let explanation = if word.replace(' ', "") == key { String::new() } else { word + " " };
+        Some([Span::styled(format!(" {key} "), context.theme.accent.bold()), Span::raw(explanation)])
     };
     let last: Vec<Span<'_>> = ["command", "help"].iter().filter_map(hint).flatten().collect();
     let mut room = i64::from(area.width) - last.iter().map(|span| span.width() as i64).sum::<i64>();

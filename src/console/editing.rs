@@ -10,7 +10,7 @@ use super::screens::ScreenId;
 use super::widgets::panel::{kilometres, optional, signed};
 use crate::analysis::locate::Depth;
 use crate::earth::geodesy;
-use crate::model::{EVENT_TYPES, Id, Label, Origin, Point, Problem, Status};
+use crate::model::{EVENT_TYPES, Id, Label, Origin, Problem, Status};
 use crate::review::{Draft, rework};
 use crate::workspace::Workspace;
 
@@ -117,20 +117,13 @@ fn constrain(command: &Command, context: &mut Context) -> Result<()> {
             constraints.depth = Depth::Fixed(depth_km);
         }
         (Action::Epicentre, "free") => constraints.epicentre = None,
-        (Action::Epicentre, text) => constraints.epicentre = Some(point(text).with_context(usage)?),
+        (Action::Epicentre, text) => constraints.epicentre = Some(text.parse().ok().with_context(usage)?),
         (_, "free") => constraints.time = None,
         (_, text) => constraints.time = Some(time_near(text, context.solution.hypocentre.time)?),
     }
     relocate(&tr!("relocated with {}", command), context, |draft| {
         (draft.constraints, draft.model) = (constraints, model)
     })
-}
-
-/// `LAT,LON` or `LAT LON`, in degrees.
-pub fn point(text: &str) -> Option<Point> {
-    let (latitude, longitude) = text.split_once([',', ' '])?;
-    let point = Point::new(latitude.trim().parse().ok()?, longitude.trim().parse().ok()?);
-    (point.latitude.abs() <= 90.0 && point.longitude.abs() <= 180.0).then_some(point)
 }
 
 /// A date and time, or a time of the day of `near`.

@@ -11,16 +11,12 @@ use super::context::Context;
 use super::jobs::{Job, Waker};
 use super::language::tr;
 use super::messages::Tone;
-use crate::analysis::compare::match_events;
+use crate::analysis::compare::{SAME_KM, SAME_SECONDS, match_events};
 use crate::catalog::Catalog;
 use crate::format::events::EventFormat;
 use crate::format::{self, table::DateOptions};
 use crate::model::{Event, Hypocentre, Id, Label, Outcome, Status};
 use crate::pipeline::bulletin;
-
-/// Two catalogs hold the same event within these limits, as in `abalo compare`.
-const SAME_SECONDS: f64 = 15.0;
-const SAME_KM: f64 = 100.0;
 
 pub struct Files {
     /// With the message for when it is done.

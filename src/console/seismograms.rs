@@ -13,7 +13,6 @@ use super::solution::{Site, Solution};
 use super::treatment::{Lane, Recording, Treatment};
 use crate::analysis::pick::best_sensor;
 use crate::model::{Id, Outcome, Problem, Span, StationId, StreamId, Time, Trace, Wave};
-use crate::review::is_same_station;
 use crate::signal::filter::FilterChain;
 use crate::workspace::Workspace;
 
@@ -277,7 +276,7 @@ fn read(request: &Request, workspace: &Workspace) -> Outcome<Recordings> {
     unplaced.dedup();
     unplaced.retain(|&id| {
         workspace.inventory.station(id, request.origin_time).is_none()
-            && windows.iter().all(|(known, _)| !is_same_station(*known, id))
+            && windows.iter().all(|(known, _)| !known.matches(id))
     });
     windows.extend(unplaced.into_iter().take(MOST_UNPLACED).map(|id| (id, around_origin)));
 
@@ -308,7 +307,7 @@ pub fn sensor_to_show(
     workspace: &Workspace,
 ) -> Vec<StreamId> {
     let own: Vec<StreamId> =
-        streams.iter().filter(|stream| is_same_station(stream.station_id(), id)).copied().collect();
+        streams.iter().filter(|stream| stream.station_id().matches(id)).copied().collect();
     let of_picked: Vec<StreamId> =
         own.iter().filter(|stream| picked.iter().any(|pick| pick.sensor() == stream.sensor())).copied().collect();
     [of_picked, own.clone()]

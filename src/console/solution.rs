@@ -6,7 +6,7 @@ use crate::earth::geodesy::{self, Path};
 use crate::model::{
     Arrival, Event, Hypocentre, Mode, Origin, Phase, Pick, Point, Span, Station, StationId, Time, Wave,
 };
-use crate::review::{Draft, is_same_station};
+use crate::review::Draft;
 
 /// The automatic range holds at least so many stations, picked or not, and at most so many.
 const FEWEST_STATIONS: usize = 20;
@@ -125,7 +125,7 @@ impl Solution {
     }
 
     pub fn arrivals_at(&self, station: StationId) -> impl Iterator<Item = &PickedArrival> {
-        self.arrivals.iter().filter(move |arrival| is_same_station(arrival.station, station))
+        self.arrivals.iter().filter(move |arrival| arrival.station.matches(station))
     }
 
     /// When a wave reached a station: as picked, else as predicted, else the origin time.

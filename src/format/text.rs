@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::model::Problem;
+
 /// The text of a file in UTF-8, UTF-16 or Latin-1, without its byte-order mark and with `\n` line ends.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
@@ -17,21 +19,23 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     text
 }
 
-/// Refuses text in a code page that `decode` would garble, such as a Cyrillic or an Asian one.
+/// Refuses text that `decode` would garble.
+pub fn ensure_legible(bytes: &[u8], name: &str) -> anyhow::Result<()> {
+    garbled(bytes, name).map_or(Ok(()), |problem| Err(problem.into()))
+}
+
+/// The first line in a code page that `decode` would garble, such as a Cyrillic or an Asian one.
 ///
 /// Those give long runs of bytes that are not ASCII; a Western word has two or three accents in a row at most.
-pub fn ensure_legible(bytes: &[u8], name: &str) -> anyhow::Result<()> {
+pub fn garbled(bytes: &[u8], name: &str) -> Option<Problem> {
     if str::from_utf8(bytes).is_ok() || Encoding::for_bom(bytes).is_some() || unmarked_encoding(bytes) != UTF_8 {
-        return Ok(());
+        return None;
     }
     let is_foreign =
         |run: &[u8]| run.len() >= 4 && str::from_utf8(run).is_err() && run.iter().any(|byte| *byte != run[0]);
-    match bytes.split(|byte| *byte == b'\n').position(|line| line.split(u8::is_ascii).any(is_foreign)) {
-        Some(index) => {
-            anyhow::bail!("{name} line {}: its encoding is not UTF-8, UTF-16 or Latin-1; save it as UTF-8", index + 1)
-        }
-        None => Ok(()),
-    }
+    let index = bytes.split(|byte| *byte == b'\n').position(|line| line.split(u8::is_ascii).any(is_foreign))?;
+    let cause = "its encoding is not UTF-8, UTF-16 or Latin-1; save it as UTF-8";
+    Some(Problem::new(format_args!("{name} line {}", index + 1), cause))
 }
 
 /// In UTF-16, Latin text has a zero in every other byte.

@@ -108,11 +108,7 @@ impl Inventory {
     }
 
     fn epochs_of(&self, id: StationId) -> impl Iterator<Item = &Station> {
-        self.epochs.get(&in_capitals(id.station)).into_iter().flatten().filter(move |station| {
-            station.id.network.as_str().eq_ignore_ascii_case(id.network.as_str())
-                || id.network.is_empty()
-                || station.id.network.is_empty()
-        })
+        self.epochs.get(&in_capitals(id.station)).into_iter().flatten().filter(move |station| station.id.matches(id))
     }
 }
 

@@ -28,6 +28,14 @@ pub struct Origin {
     pub created: Option<Time>,
 }
 
+impl Origin {
+    /// As its quality states, or else by its arrivals: some agencies give one without the other.
+    pub fn used_phases(&self) -> Option<usize> {
+        let counted = || Some(self.arrivals.iter().filter(|arrival| arrival.used).count()).filter(|&used| used > 0);
+        self.quality.used_phases.or_else(counted)
+    }
+}
+
 /// The coordinates that were held instead of solved for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]

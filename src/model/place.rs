@@ -20,6 +20,23 @@ impl Point {
     }
 }
 
+/// `LAT,LON` or `LAT LON` in degrees. Longitudes may also run from 0 to 360.
+impl std::str::FromStr for Point {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Point, String> {
+        let parts = text.split_once(',').or_else(|| text.trim().split_once(' '));
+        let (latitude, longitude) = parts.ok_or("write LAT,LON in degrees, like -15.8,-47.9")?;
+        let degrees = |name: &str, text: &str, least: f64, most: f64| match text.trim().parse() {
+            Ok(value) if (least..=most).contains(&value) => Ok(value),
+            _ => Err(format!("{name}: expected a number from {least} to {most}")),
+        };
+        let latitude = degrees("latitude", latitude, -90.0, 90.0)?;
+        let longitude = degrees("longitude", longitude, -360.0, 360.0)?;
+        Ok(Point::new(latitude, longitude - 360.0 * ((longitude + 180.0) / 360.0).floor()))
+    }
+}
+
 /// Where and when a source began. Depth is below sea level, and negative above it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Hypocentre {
@@ -63,5 +80,19 @@ impl std::str::FromStr for Area {
             }
             _ => Err(format!("{text:?} is not a box; write SOUTH,NORTH,WEST,EAST in degrees, like -25,-15,-50,-40")),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_is_read_with_a_comma_or_a_space_and_east_of_180() {
+        for text in ["-15.5,-47.25", "-15.5 -47.25", " -15.5 , 312.75 "] {
+            assert_eq!(text.parse(), Ok(Point::new(-15.5, -47.25)), "{text}");
+        }
+        assert!("137,20".parse::<Point>().unwrap_err().starts_with("latitude"));
+        assert!("nan,20".parse::<Point>().is_err());
     }
 }

@@ -83,6 +83,15 @@ pub struct StationId {
     pub station: Code,
 }
 
+impl StationId {
+    /// Whether both may name one station: some bulletins give no network, and people type codes in small letters.
+    pub fn matches(self, other: StationId) -> bool {
+        let is_same = |a: Code, b: Code| a.as_str().eq_ignore_ascii_case(b.as_str());
+        is_same(self.station, other.station)
+            && (is_same(self.network, other.network) || self.network.is_empty() || other.network.is_empty())
+    }
+}
+
 /// `NET.STA`, or `STA` without a network.
 impl fmt::Display for StationId {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

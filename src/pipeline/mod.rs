@@ -3,6 +3,7 @@
 pub mod bulletin;
 pub mod demo;
 pub mod engine;
+mod evidence;
 pub mod exchange;
 pub mod live;
 pub mod magnitudes;
@@ -11,4 +12,5 @@ pub mod picking;
 mod progress;
 pub mod scan;
 
+pub use evidence::evidence;
 pub use progress::Progress;

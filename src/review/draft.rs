@@ -99,7 +99,7 @@ impl Draft {
     pub fn reading_at(&self, station: StationId, phase: Phase) -> Option<(&Reading, &Pick)> {
         let is_plain = |phase: Phase| phase == Phase::P || phase == Phase::S;
         self.picked()
-            .filter(|(_, pick)| is_same_station(pick.stream.station_id(), station))
+            .filter(|(_, pick)| pick.stream.station_id().matches(station))
             .filter(|(reading, pick)| {
                 let same_wave =
                     reading.phase.wave() == phase.wave() && phase != Phase::LG && reading.phase != Phase::LG;
@@ -227,9 +227,4 @@ impl Draft {
         }
         self.needs_relocation = false;
     }
-}
-
-/// Picks from some bulletins have no network.
-pub fn is_same_station(a: StationId, b: StationId) -> bool {
-    a.station == b.station && (a.network == b.network || a.network.is_empty() || b.network.is_empty())
 }

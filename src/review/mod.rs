@@ -6,5 +6,5 @@ pub mod rework;
 mod session;
 
 pub use clerk::Receipt;
-pub use draft::{Draft, is_same_station};
+pub use draft::Draft;
 pub use session::Session;

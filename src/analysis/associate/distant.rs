@@ -7,7 +7,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::Associator;
 use super::candidate::{Candidate, Member, root_mean_square};
 use super::pool::Reading;
-use crate::analysis::locate::median;
+use crate::analysis::statistics::median;
 use crate::earth::geodesy::{Position, Projection};
 use crate::model::{Time, Wave};
 

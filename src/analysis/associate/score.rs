@@ -2,7 +2,7 @@
 
 use super::rules::Rule;
 use super::settings::AssociatorSettings;
-use crate::analysis::locate::median;
+use crate::analysis::statistics::median;
 use crate::model::{Origin, Penalty, Pick, Score, Wave};
 
 const DISTANCE_PENALTY: f64 = 0.25;

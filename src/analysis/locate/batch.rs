@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Constraints, Locator, Observation, median};
+use super::{Constraints, Locator, Observation};
+use crate::analysis::statistics::median;
 use crate::model::{Arrival, Event, Origin};
 
 /// The size of some residuals.

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector, MatrixXx4};
 
 use super::descent::{Fit, Inversion, NormalEquations};
+use crate::analysis::statistics::median;
 use super::readings::Misfit;
 
 /// The part of the model's error that comes from the path. The rest belongs to the ground under each station.
@@ -27,7 +28,7 @@ impl Covariance {
         let (readings, count) = (inversion.readings, inversion.readings.len());
         let each =
             |error_s: &dyn Fn(usize) -> f64| DVector::from_fn(count, |i, _| error_s(i) / readings[i].weight.sqrt());
-        let length_km = super::median(fit.misfits.iter().map(|misfit| misfit.bearing.distance_km).collect());
+        let length_km = median(fit.misfits.iter().map(|misfit| misfit.bearing.distance_km).collect());
         let range_km = inversion.locator.settings.correlation_km.min(ALIKE_PATHS * length_km);
         let correlation = |i: usize, j: usize| match i.cmp(&j) {
             // The factorisation reads the lower triangle alone.

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix4, Vector4};
 
 use super::Locator;
+use crate::analysis::statistics::median;
 use super::covariance::Whitener;
 use super::readings::{Misfit, Reading, Trial, loss, misfits, say};
 use crate::earth::geodesy::Projection;
@@ -129,7 +130,7 @@ impl Inversion<'_> {
             let distance_km = trial.position.distance_km(reading.receiver.position);
             reading.time_s - reading.timing(self.locator, source, distance_km).time_s
         };
-        Trial { time_s: super::median(self.readings.iter().map(origin_time).collect()), ..trial }
+        Trial { time_s: median(self.readings.iter().map(origin_time).collect()), ..trial }
     }
 
     pub fn descend(&self, start: Trial, weighing: Weighing<'_>) -> Fit {

@@ -162,13 +162,3 @@ fn require_enough(readings: &[Reading], freedom: Freedom) -> Result<()> {
     );
     Ok(())
 }
-
-/// The middle value; not a number if there is none.
-pub fn median(mut values: Vec<f64>) -> f64 {
-    let count = values.len();
-    if count == 0 {
-        return f64::NAN;
-    }
-    let (lower, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    if count % 2 == 1 { middle } else { 0.5 * (middle + lower.iter().copied().fold(f64::MIN, f64::max)) }
-}

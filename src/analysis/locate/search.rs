@@ -3,6 +3,7 @@
 use nalgebra::Matrix2;
 
 use super::descent::{Fit, Inversion, Weighing};
+use crate::analysis::statistics::median;
 use super::readings::{Reading, Trial};
 use crate::earth::geodesy::{Position, Projection};
 
@@ -155,7 +156,7 @@ impl<'a> Search<'a> {
             reading.time_s - reading.timing(locator, source, distance_km).time_s
         };
         let times: Vec<f64> = readings.iter().map(origin_time).collect();
-        let middle = if freedom.fixed.time { node.time_s } else { super::median(times.clone()) };
+        let middle = if freedom.fixed.time { node.time_s } else { median(times.clone()) };
         times.iter().zip(readings).map(|(time, reading)| reading.weight * (time - middle).abs()).sum()
     }
 

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use statrs::statistics::{Data, Median, Statistics};
+use statrs::statistics::Statistics;
 
 use super::settings::Average;
 use super::{Edit, MagnitudeSettings, Reading, Refusal, Scale};
+use crate::analysis::statistics::median;
 use crate::model::{Event, Id, LeftOut, Magnitude, Mode, PerStation, StationId, StreamId};
 
 const AUTHOR: &str = "abalo";
@@ -32,7 +33,7 @@ pub(super) fn is_own(magnitude: &Magnitude, scale: Scale) -> bool {
 
 fn mark_outliers(readings: &mut [Reading], settings: &MagnitudeSettings) {
     let picked: Vec<f64> = readings.iter().filter(|r| r.site.pick.is_some()).filter_map(Reading::used).collect();
-    let median = (!picked.is_empty()).then(|| Data::new(picked).median());
+    let median = (!picked.is_empty()).then(|| median(picked));
     for reading in readings.iter_mut().filter(|reading| reading.site.pick.is_none() && !reading.is_manual()) {
         if matches!(reading.left_out, None | Some(LeftOut::Outlier)) {
             let residual = reading.value.zip(median).map_or(0.0, |(value, median)| (value - median).abs());

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use crate::analysis::locate::median;
+use crate::analysis::statistics::median;
 use crate::earth::geodesy::{self, wrap_longitude};
 use crate::model::{Area, Point};
 

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::detectability::{self, Curve, Threshold};
 use super::{Evidence, Trial};
-use crate::analysis::locate::{Locator, median};
+use crate::analysis::locate::Locator;
+use crate::analysis::statistics::median;
 use crate::model::{Span, StationId};
 
 pub const BAND_WIDTH: f64 = 0.5;

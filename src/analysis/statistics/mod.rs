@@ -90,6 +90,16 @@ pub fn bin_of(value: f64, width: f64) -> i64 {
     (value / width + 1e-9).floor() as i64
 }
 
+/// The middle value; not a number if there is none.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    let count = values.len();
+    if count == 0 {
+        return f64::NAN;
+    }
+    let (lower, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+    if count % 2 == 1 { middle } else { 0.5 * (middle + lower.iter().copied().fold(f64::MIN, f64::max)) }
+}
+
 /// The value below which a share of the finite values lie, by linear interpolation.
 pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
     let mut sorted: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();

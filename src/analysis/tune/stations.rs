@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::analysis::locate::{Comparison, Locator, Observation, median};
+use crate::analysis::locate::{Comparison, Locator, Observation};
+use crate::analysis::statistics::median;
 use crate::model::{Event, Magnitude, PerStation, SiteSettings, StationId, Wave};
 
 /// A station needs so many readings for a correction.

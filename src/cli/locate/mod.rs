@@ -27,7 +27,7 @@ pub struct Arguments {
     depth: Depth,
     /// Hold the epicentre here, as for a known quarry
     #[arg(long, visible_alias = "fix-epicentre", value_name = "LAT,LON")]
-    #[arg(allow_hyphen_values = true, value_parser = ranges::point)]
+    #[arg(allow_hyphen_values = true)]
     epicentre: Option<Point>,
     /// Hold the origin time, UTC, as for a timed shot; the file must hold one event
     #[arg(long, visible_alias = "fix-time", value_name = "TIME")]

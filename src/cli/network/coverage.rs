@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::report::{Presentation, Report, Table};
 use super::study::{Extent, Inputs, Study, points};
-use crate::analysis::locate::median;
+use crate::analysis::statistics::median;
 use crate::analysis::network::{BAND_WIDTH, Layer, Layout, Quantity, Sensitivity, band_floor};
 use crate::cli::Shared;
 use crate::cli::locate::ranges;
@@ -33,7 +33,7 @@ const NOTICEABLE: f64 = 0.1;
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
     /// One place instead of a map
-    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = ranges::point)]
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
     at: Option<Point>,
     #[command(flatten)]
     extent: Extent,

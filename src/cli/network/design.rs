@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::report::{Presentation, Report, Table};
 use super::sites::{self, Sites};
 use super::study::{Extent, Inputs, Study, marks, points};
-use crate::analysis::locate::median;
+use crate::analysis::statistics::median;
 use crate::analysis::network::design::{self, Cell as SourceCell, Criterion, Design, Goal, Mean};
 use crate::analysis::network::{Assumptions, Lattice, Layer, Layout, Quantity, Sigmas};
 use crate::cli::Shared;
@@ -45,7 +45,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     events: Option<PathBuf>,
     /// A source to design for, instead of the seismicity; may be repeated
-    #[arg(long, visible_alias = "at", value_name = "LAT,LON", allow_hyphen_values = true, value_parser = ranges::point)]
+    #[arg(long, visible_alias = "at", value_name = "LAT,LON", allow_hyphen_values = true)]
     source: Vec<Point>,
     /// Only the seismicity in this box; without events, sources spread evenly over it
     #[arg(long, value_name = "SOUTH,NORTH,WEST,EAST", allow_hyphen_values = true, conflicts_with = "source")]

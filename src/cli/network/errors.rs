@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::report::{Presentation, Report, Table};
 use super::study::{Extent, Inputs, points};
-use crate::analysis::locate::median;
+use crate::analysis::statistics::median;
 use crate::analysis::network::{Assumptions, Layer, Quantity, Sigmas};
 use crate::cli::Shared;
 use crate::cli::locate::ranges;
@@ -22,7 +22,7 @@ const COLUMNS: [&str; 7] =
 #[command(after_help = "The errors are standard errors from the picks alone, in a model taken to be right.")]
 pub struct Arguments {
     /// One place instead of a map
-    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = ranges::point)]
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
     at: Option<Point>,
     #[command(flatten)]
     extent: Extent,

@@ -12,6 +12,7 @@ use crate::feed::Source;
 use crate::format;
 use crate::format::plot::network::{Mark, MarkKind};
 use crate::model::{Area, Event, Point, Station, Time};
+use crate::pipeline;
 use crate::workspace::Workspace;
 
 /// Maps reach beyond the stations by this share of the network's size.
@@ -92,17 +93,8 @@ impl Inputs {
             None => Vec::new(),
         };
         let (stations, off) = self.select(present_stations(workspace.locator(), workspace.span, Time::now()))?;
-        let mut evidence = Evidence::new(&events, &picks, workspace.locator());
-        // A web service would have to send everything to tell what it has.
-        if !workspace.sources.iter().any(|source| matches!(source, Source::Fdsn(_))) {
-            let Workspace { waveforms, span, inventory, .. } = &workspace;
-            evidence.set_recording(
-                &waveforms.streams(*span),
-                |stream| waveforms.availability(stream, *span),
-                inventory,
-            );
-            messages::warn(&waveforms.take_problems());
-        }
+        let evidence = pipeline::evidence(&events, &picks, &workspace);
+        messages::warn(&workspace.waveforms.take_problems());
         Ok(Study { workspace, stations, off, events, evidence })
     }
 

@@ -113,12 +113,26 @@ fn read_contents(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcom
         Some(EventFormat::Quakeml) => markup::quakeml::read(bytes, name)?,
         Some(EventFormat::Csv | EventFormat::FdsnText) => tables::events::read(bytes, name, dates)?,
         Some(EventFormat::Json) => json::read(bytes, name)?,
-        Some(EventFormat::Ims) => cards::ims::read(&super::text::decode(bytes), name)?,
-        Some(EventFormat::Nordic | EventFormat::Nordic2) => cards::nordic::read(&super::text::decode(bytes), name)?,
+        Some(EventFormat::Ims) => read_cards(bytes, name, cards::ims::read)?,
+        Some(EventFormat::Nordic | EventFormat::Nordic2) => read_cards(bytes, name, cards::nordic::read)?,
         _ if xml::root_name(bytes).as_deref() == Some("seiscomp") => return markup::scml::read(bytes, name),
         _ => return Err(why_unknown(bytes, name)),
     };
     Ok(Outcome { value: Contents { events, ..Contents::default() }, problems })
+}
+
+/// In these formats a foreign code page spoils only comments and names, which is no reason to refuse the events.
+fn read_cards(
+    bytes: &[u8],
+    name: &str,
+    read: fn(&str, &str) -> Result<Outcome<Vec<Event>>>,
+) -> Result<Outcome<Vec<Event>>> {
+    let mut outcome = read(&super::text::decode(bytes), name)?;
+    if let Some(mut problem) = super::text::garbled(bytes, name) {
+        problem.cause += ", or its comments and names stay garbled";
+        outcome.problems.insert(0, problem);
+    }
+    Ok(outcome)
 }
 
 fn why_unknown(bytes: &[u8], name: &str) -> anyhow::Error {

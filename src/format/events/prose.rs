@@ -61,7 +61,7 @@ pub fn overview(event: &Event, origin: &Origin) -> [String; 12] {
         or_empty(words::known_depth_km(origin).map(|depth| format!("{}{fixed}", decimal(depth, 1)))),
         decimal(event.magnitude().map(|magnitude| magnitude.value), 1),
         or_empty(event.magnitude().map(|magnitude| &magnitude.kind)),
-        or_empty(origin.quality.used_phases),
+        or_empty(origin.used_phases()),
         decimal(origin.quality.rms_s, 2),
         decimal(origin.quality.gap_deg, 0),
         or_empty(event.label),
@@ -146,7 +146,7 @@ fn mechanism(mechanism: &Mechanism) -> String {
 fn fit(origin: &Origin) -> String {
     let quality = &origin.quality;
     listed([
-        quality.used_phases.map(|count| counted(count, "phase")),
+        origin.used_phases().map(|count| counted(count, "phase")),
         quality.used_stations.map(|count| counted(count, "station")),
         quality.rms_s.map(|rms| format!("RMS {rms:.2} s")),
         quality.gap_deg.map(|gap| format!("gap {gap:.0}°")),

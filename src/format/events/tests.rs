@@ -65,6 +65,43 @@ fn quakeml_and_scml_give_back_every_field() {
 }
 
 #[test]
+fn a_cyrillic_code_page_in_a_card_format_is_warned_of_and_costs_no_event() {
+    for format in [EventFormat::Nordic, EventFormat::Ims] {
+        let events = [Event { comment: "felt in Moskva".to_owned(), ..awkward().swap_remove(2) }];
+        let text = written(&events, format).replace("Moskva", "Москва");
+        let Outcome { value, problems } = read_back(encoding_rs::WINDOWS_1251.encode(&text).0);
+        assert_eq!(value.len(), 1);
+        assert!(problems[0].cause.contains("save it as UTF-8"), "{problems:?}");
+    }
+}
+
+/// Invented values in the columns that SEISAN's manual and the ISF standard give.
+#[test]
+fn a_moment_tensor_is_read_from_nordic_in_both_frames_and_from_isf() {
+    let nordic = |tensor: &str| {
+        format!("{:79}1\n{tensor:79}M\n", " 2024  3 5 1358  2.0 L -19.500 -44.200  4.0  TST  6 0.3 4.1WTST")
+    };
+    let spherical = nordic(" MT 1.100 -1.400  0.300  0.500 -0.700  0.900 TSTS15  1.800e+15");
+    let cartesian = nordic(" MT 1.100 -1.400  0.300  0.500  0.700 -0.900 TSTC15  1.800e+15");
+    let isf = "DATA_TYPE BULLETIN IMS1.0:short\nEvent        1 Minas Gerais\n\n   \
+        Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth\n\
+        2024/03/05 13:58:02.00         0.30 -19.5000  -44.2000                   4.0\n \
+        (#MOMTENS sc    M0 fCLVD    MRR    MTT    MPP    MRT    MTP    MPR NST1 NST2 Author   )\n \
+        (#             eM0 eCLVD    eRR    eTT    ePP    eRT    eTP    ePR NCO1 NCO2 Duration )\n \
+        (#        15 1.800        1.100 -1.400  0.300  0.500  0.900 -0.700   12      TST      )\n \
+        (#                                                                                    )\n\nSTOP\n";
+    for text in [&spherical, &cartesian, isf] {
+        let tensor = read_back(text).value[0].mechanism().and_then(|mechanism| mechanism.tensor.clone()).unwrap();
+        let in_tenths = tensor.components_nm.unwrap().map(|newton_metres| (newton_metres / 1e14).round());
+        assert_eq!(in_tenths, [11.0, -14.0, 3.0, 5.0, -7.0, 9.0], "{text}");
+        assert!((tensor.moment_nm.unwrap() / 1.8e15 - 1.0).abs() < 1e-9);
+    }
+    let unscaled = read_back(spherical.replace("TSTS15", "TSTS  "));
+    assert!(unscaled.value[0].mechanisms.is_empty());
+    assert!(unscaled.problems[0].cause.contains("moment tensors"), "{:?}", unscaled.problems);
+}
+
+#[test]
 fn noise_is_rejected_and_not_existing_and_other_labels_are_reviewed() {
     let events = awkward();
     let noise = written(&events[1..2], EventFormat::Quakeml);

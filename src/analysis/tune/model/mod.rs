@@ -13,7 +13,8 @@ use parameters::Values;
 pub use parameters::{PARAMETERS, Parameter};
 use sample::Sample;
 
-use crate::analysis::locate::{Locator, median};
+use crate::analysis::locate::Locator;
+use crate::analysis::statistics::median;
 use crate::earth::{TravelTimes, VelocityModel};
 use crate::model::Event;
 

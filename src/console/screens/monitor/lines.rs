@@ -1,5 +1,7 @@
 //! Drawing the monitor's lines: one for each station, or a helicorder's.
 
+use std::ops::Range;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
@@ -12,10 +14,15 @@ use crate::console::widgets::axis::{clock_axis, seconds_axis};
 use crate::console::widgets::dots::Dots;
 use crate::console::widgets::panel::put;
 use crate::console::widgets::trace::{Columns, Mark, MarkKind, Scale, cell_of};
-use crate::model::{Span, Status, StreamId};
+use crate::model::{Pick, Span, Status, StreamId};
 
 /// A helicorder is scaled so that its usual noise fills this share of a line.
 const NOISE_SHARE: f64 = 0.12;
+/// A station's line reaches so many times its usual noise: noise alone must not be blown up to look like an event,
+/// nor a small event vanish beside a large one.
+const REACH_IN_NOISE: (f64, f64) = (3.0, 12.0);
+/// The cells after a flag, which show its onset, and which the flag of a loose pick leaves free.
+const ONSET_CELLS: i32 = 3;
 
 impl Monitor {
     /// The helicorder's lines are as long as the stretch is wide, and start on multiples of that.
@@ -83,12 +90,11 @@ impl Monitor {
             );
             let scale = columns.as_ref().map(|columns| {
                 let fitted = columns.scale();
-                // Noise alone must not be blown up to look like an event.
-                Scale {
-                    reach: shared_reach.unwrap_or_else(|| fitted.reach.max(3.0 * usual_swing([columns]))),
-                    ..fitted
-                }
-                .magnified(self.gain)
+                let own_reach = || match usual_swing([columns]) {
+                    noise if noise > 0.0 => fitted.reach.clamp(REACH_IN_NOISE.0 * noise, REACH_IN_NOISE.1 * noise),
+                    _ => fitted.reach,
+                };
+                Scale { reach: shared_reach.unwrap_or_else(own_reach), ..fitted }.magnified(self.gain)
             });
             self.draw_line(buffer, band(traces), (stream, span), columns.as_ref().zip(scale), context);
             if is_selected {
@@ -144,24 +150,30 @@ impl Monitor {
                 if self.follows { theme.warning } else { theme.faint },
             ),
         }
-        for (pick, is_loose) in
-            self.page.picks.iter().filter(|(pick, _)| pick.stream.station_id() == stream.station_id())
-        {
-            let mark = Mark { time: pick.time, phase: pick.phase, kind: MarkKind::Automatic };
-            let flag = if *is_loose { format!("{}?", pick.phase) } else { mark.flag() };
-            if span.contains(pick.time) {
-                put(
-                    buffer,
-                    area,
-                    cell_of(pick.time, span, area) - flag.width() as i32,
-                    0,
-                    &flag,
-                    if *is_loose { theme.warning } else { mark.style(theme) },
-                );
-            }
-        }
+        self.draw_flags(buffer, area, (stream, span), context);
         if self.view == View::Helicorder {
             draw_origins(buffer, area, span, context);
+        }
+    }
+
+    /// The picks of events come first, and a flag that would cover another waits for a closer zoom.
+    fn draw_flags(&self, buffer: &mut Buffer, area: Rect, (stream, span): (StreamId, Span), context: &Context) {
+        let is_shown = |pick: &Pick| pick.stream.station_id() == stream.station_id() && span.contains(pick.time);
+        let mut picks: Vec<&(Pick, bool)> = self.page.picks.iter().filter(|(pick, _)| is_shown(pick)).collect();
+        picks.sort_by_key(|(pick, is_loose)| (*is_loose, pick.time));
+        let mut taken: Vec<Range<i32>> = Vec::new();
+        for (pick, is_loose) in picks {
+            let mark = Mark { time: pick.time, phase: pick.phase, kind: MarkKind::Automatic };
+            let (flag, style) = match is_loose {
+                true => (format!("{}?", pick.phase), context.theme.warning),
+                false => (mark.flag(), mark.style(&context.theme)),
+            };
+            let onset = cell_of(pick.time, span, area);
+            let (start, room) = (onset - flag.width() as i32, if *is_loose { ONSET_CELLS } else { 0 });
+            if taken.iter().all(|other| other.end + room <= start || onset <= other.start) {
+                put(buffer, area, start, 0, &flag, style);
+                taken.push(start..onset);
+            }
         }
     }
 }

@@ -168,7 +168,7 @@ impl NetworkScreen {
                 }
             },
             Action::Place => {
-                let point = if command.argument.is_empty() { self.cursor } else { place(&command.argument) };
+                let point = if command.argument.is_empty() { self.cursor } else { command.argument.parse().ok() };
                 self.cursor = Some(point.context(tr!("write a place as LAT,LON in degrees"))?);
                 tr!("placed the trial station {}", self.add(self.cursor.unwrap_or_default()))
             }
@@ -218,13 +218,6 @@ impl NetworkScreen {
         self.requested = None;
         Ok(())
     }
-}
-
-fn place(text: &str) -> Option<Point> {
-    let (latitude, longitude) = text.split_once([',', ' '])?;
-    let (latitude, longitude): (f64, f64) = (latitude.trim().parse().ok()?, longitude.trim().parse().ok()?);
-    (latitude.abs() <= 90.0 && longitude.abs() <= 360.0)
-        .then(|| Point::new(latitude, geodesy::wrap_longitude(longitude)))
 }
 
 impl Screen for NetworkScreen {

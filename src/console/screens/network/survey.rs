@@ -8,12 +8,12 @@ use rayon::prelude::*;
 
 use crate::analysis::network::design::{self, Cell, Criterion, Goal, Mean};
 use crate::analysis::network::{
-    Assumptions, Classes, Evidence, Lattice, Layout, Quantity, Sensitivity, area_around, is_real, present_stations,
+    Assumptions, Classes, Lattice, Layout, Quantity, Sensitivity, area_around, is_real, present_stations,
 };
 use crate::catalog::{Catalog, Selection};
 use crate::earth::regions;
-use crate::feed::Source;
 use crate::model::{Point, Span, Station, StationId, Time};
+use crate::pipeline;
 use crate::workspace::Workspace;
 
 pub const DEPTH_KM: f64 = 10.0;
@@ -32,15 +32,7 @@ impl Basis {
         let selection = Selection { span: Some(span), ..Selection::default() };
         let mut events = Catalog::open_existing(&workspace.catalog_path)?.events(&selection)?;
         events.retain(|event| is_real(event, span));
-        let mut evidence = Evidence::new(&events, &[], workspace.locator());
-        if !workspace.sources.iter().any(|source| matches!(source, Source::Fdsn(_))) {
-            let Workspace { waveforms, span, inventory, .. } = &workspace;
-            evidence.set_recording(
-                &waveforms.streams(*span),
-                |stream| waveforms.availability(stream, *span),
-                inventory,
-            );
-        }
+        let evidence = pipeline::evidence(&events, &[], &workspace);
         let places = events.iter().filter_map(|event| event.origin()).map(|origin| origin.hypocentre);
         Ok(Basis {
             stations: present_stations(workspace.locator(), workspace.span, now),

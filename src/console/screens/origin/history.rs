@@ -48,7 +48,7 @@ pub fn draw_origins(
             origin.hypocentre.time.clock(2),
             coordinates(origin.hypocentre.point),
             format!("{:.1}{}", origin.hypocentre.depth_km, if origin.fixed.depth { " f" } else { "  " }),
-            origin.quality.used_phases.map_or_else(String::new, |count| count.to_string()),
+            origin.used_phases().map_or_else(String::new, |count| count.to_string()),
             optional(origin.quality.rms_s, 2),
             origin.velocity_model.clone(),
             maker(origin),

@@ -101,7 +101,7 @@ fn fit(origin: &Origin) -> [(&'static str, String); 3] {
             format!(
                 "{} s, {}",
                 optional(quality.rms_s, 2),
-                tr!("{} phases, {} stations", count(quality.used_phases), count(quality.used_stations))
+                tr!("{} phases, {} stations", count(origin.used_phases()), count(quality.used_stations))
             ),
         ),
         (tr!("error"), ellipse.unwrap_or_default()),

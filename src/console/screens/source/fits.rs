@@ -86,14 +86,15 @@ fn draw_component(
     let row = |value: f64| bottom * if is_envelope { 1.0 - value / peak } else { 0.5 - 0.5 * value / peak };
     let column = |index: usize| f64::from(width - 1) * index as f64 / fit.observed.len() as f64;
     let is_used = station.weight > 0.0;
-    let points = fit.observed.iter().enumerate().map(|(index, &value)| (column(index), row(value)));
-    dots.polyline(points, if is_used { theme.trace } else { theme.faint });
     for (index, &value) in fit.synthetic.iter().enumerate() {
         let x = column(index).round();
         if x % 2.0 == 0.0 {
             dots.set(x as i32, row(value).round() as i32, if is_used { theme.p_wave } else { theme.faint });
         }
     }
+    // Last, since a cell has one colour: the synthetic's then shows just where it misses the record.
+    let points = fit.observed.iter().enumerate().map(|(index, &value)| (column(index), row(value)));
+    dots.polyline(points, if is_used { theme.trace } else { theme.faint });
     dots.render(buffer);
 }
 

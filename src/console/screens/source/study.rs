@@ -9,7 +9,7 @@ use crate::console::context::Context;
 use crate::console::jobs::Job;
 use crate::model::{Arrival, Derivable, Event, Id, Mechanism, Plane, StationId};
 use crate::pipeline::mechanisms::{self, Request, Units};
-use crate::review::{Draft, is_same_station};
+use crate::review::Draft;
 
 /// More nodal lines than this would fill the ball.
 const MOST_MEMBERS: usize = 24;
@@ -166,7 +166,7 @@ impl Study {
         });
         origin.arrivals = arrivals.collect();
         let mut event = Event { origins: vec![origin], ..draft.event.clone() };
-        event.picks.retain(|pick| !self.muted.iter().any(|&muted| is_same_station(muted, pick.stream.station_id())));
+        event.picks.retain(|pick| !self.muted.iter().any(|&muted| muted.matches(pick.stream.station_id())));
         event
     }
 }

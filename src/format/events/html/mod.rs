@@ -166,7 +166,7 @@ fn path_through(points: impl IntoIterator<Item = (f64, f64)>) -> String {
 }
 
 /// The largest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is not above `most`.
-fn round_step(most: f64) -> f64 {
+fn step_at_most(most: f64) -> f64 {
     let power = 10_f64.powf(most.log10().floor());
     [5.0, 2.0].into_iter().map(|digit| digit * power).find(|&step| step <= most).unwrap_or(power)
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::round_step;
+use super::step_at_most;
 use crate::format::events::words;
 use crate::format::xml::Escaped;
 use crate::model::{Origin, Reading, Span, StreamId, Time, Trace, Wave};
@@ -64,7 +64,7 @@ pub fn write(section: &Section, origin: &Origin, readings: &[Reading], output: &
 }
 
 fn write_axis(section: &Section, origin: Time, bottom: f64, output: &mut dyn Write) -> io::Result<()> {
-    let step = round_step(section.span.seconds() / 6.0);
+    let step = step_at_most(section.span.seconds() / 6.0);
     let first = (section.span.start.seconds_since(origin) / step).ceil() as i64;
     let last = (section.span.end.seconds_since(origin) / step).floor() as i64;
     for seconds in (first..=last).map(|multiple| multiple as f64 * step) {

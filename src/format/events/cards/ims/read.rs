@@ -145,7 +145,8 @@ impl<'a> Draft<'a> {
             ("#FAULT_PLANE", ["#", rest @ ..]) => return self.add_fault_plane(line, rest),
             ("#MOMTENS", ["#", scale, ..]) if scale.parse::<u8>().is_ok() => {
                 self.keyword = "";
-                self.add_tensor(line);
+                let is_read = self.add_tensor(line).is_some();
+                self.report.dropped(usize::from(!is_read), "moment tensors without six components");
             }
             (_, [keyword, ..]) if keyword.len() > 1 && keyword.starts_with('#') => {
                 self.keyword = keyword;

@@ -223,7 +223,11 @@ fn mechanisms<'a>(
     report: &mut Report,
 ) -> Vec<Mechanism> {
     let mut found: Vec<Mechanism> = planes.filter_map(|line| fault_plane(line, origin, report)).collect();
-    found.extend(tensors.filter(|line| line.text(2..=3) == "MT").filter_map(|line| tensor(line, origin, report)));
+    for line in tensors.filter(|line| line.text(2..=3) == "MT") {
+        let read = tensor(line, origin, report);
+        report.dropped(usize::from(read.is_none()), "moment tensors without an exponent or six components");
+        found.extend(read);
+    }
     found
 }
 

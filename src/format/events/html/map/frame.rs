@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::super::{path_through, round_step};
+use super::super::{path_through, step_at_most};
 use crate::earth::geodesy::{self, Projection};
 use crate::earth::outlines::{self, OutlineKind};
 use crate::format::events::words;
@@ -108,7 +108,7 @@ impl Frame {
     }
 
     pub fn write_scale(&self, output: &mut dyn Write) -> io::Result<()> {
-        let km = round_step(self.width / 4.5 / self.pixels_per_km);
+        let km = step_at_most(self.width / 4.5 / self.pixels_per_km);
         let (length, y) = (km * self.pixels_per_km, self.height - 12.0);
         writeln!(
             output,
@@ -122,7 +122,7 @@ impl Frame {
 
 /// Some four to ten round angles between two others, each with its name.
 fn graduations(from: f64, to: f64, sides: [char; 2]) -> impl Iterator<Item = (f64, String)> {
-    let step = if to - from > 140.0 { 30.0 } else { round_step((to - from) / 6.0) };
+    let step = if to - from > 140.0 { 30.0 } else { step_at_most((to - from) / 6.0) };
     let decimals = (-step.log10()).ceil().max(0.0) as usize;
     ((from / step).ceil() as i64..=(to / step).floor() as i64).map(move |multiple| {
         let (angle, named) = (multiple as f64 * step, geodesy::wrap_longitude(multiple as f64 * step));
