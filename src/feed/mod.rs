@@ -11,7 +11,7 @@ mod source;
 pub mod spool;
 mod waveforms;
 
-pub use archive::station_files;
+pub use archive::{Window, station_files};
 pub use delivery::{Delivery, LinkState, Receipt};
 pub use playback::Playback;
 pub use settings::FeedSettings;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use super::archive::Archive;
+use super::archive::{Archive, Window};
 use super::fdsnws::Dataselect;
 use super::{FeedSettings, Source};
 use crate::format::{file, miniseed, sac};
@@ -125,6 +125,15 @@ impl Waveforms {
     /// One trace for each run without a gap, in order, trimmed to the span, without overlaps or duplicates.
     pub fn read(&self, stream: &StreamId, span: Span) -> Outcome<Vec<Trace>> {
         self.read_many(&[(*stream, span)])
+    }
+
+    /// As `read`, but what comes from files stays packed until a part of it is asked for.
+    pub fn load(&self, stream: &StreamId, span: Span) -> Window {
+        if self.0.services.is_empty() && !self.0.memory.contains_key(stream) {
+            self.0.archive.load(stream, span)
+        } else {
+            Window::of_traces(*stream, span, self.read(stream, span))
+        }
     }
 
     /// As `read` for many streams: in parallel, and in one request to a web service.

@@ -168,18 +168,31 @@ pub fn merge_spans(mut spans: Vec<Span>, bridged_s: f64) -> Vec<Span> {
     spans
 }
 
+/// Whether samples without a gap leave none of a span missing.
+pub fn covers(run: Span, rate_hz: f64, span: Span) -> bool {
+    !starts_late(run.start, rate_hz, span) && !ends_early(run.end, rate_hz, span)
+}
+
+/// The first sample of a span may come up to one interval after its start.
+fn starts_late(start: Time, rate_hz: f64, span: Span) -> bool {
+    start.seconds_since(span.start) * rate_hz >= 1.0 - 1e-4
+}
+
+fn ends_early(end: Time, rate_hz: f64, span: Span) -> bool {
+    span.end.seconds_since(end) * rate_hz > 1e-4
+}
+
 /// The stretches of a span for which ordered traces of one stream lack a sample.
 pub fn missing_from(traces: &[Trace], span: Span) -> Vec<Span> {
     let mut missing = Vec::new();
     let mut from = span.start;
     for (index, trace) in traces.iter().enumerate() {
-        // The first sample of a span may come up to one interval after its start.
-        if index > 0 || trace.start.seconds_since(from) * trace.rate_hz >= 1.0 - 1e-4 {
+        if index > 0 || starts_late(trace.start, trace.rate_hz, span) {
             missing.push(Span::new(from, trace.start));
         }
         from = trace.span().end;
     }
-    if traces.last().is_none_or(|last| span.end.seconds_since(from) * last.rate_hz > 1e-4) {
+    if traces.last().is_none_or(|last| ends_early(from, last.rate_hz, span)) {
         missing.push(Span::new(from, span.end));
     }
     missing

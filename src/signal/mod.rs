@@ -2,6 +2,8 @@
 
 pub mod aic;
 pub mod bank;
+mod bounds;
+pub mod crossings;
 pub mod detector;
 pub mod filter;
 mod lanes;
@@ -11,4 +13,5 @@ pub mod spectrum;
 #[cfg(test)]
 pub mod synthetic;
 
+pub use bounds::first_outside;
 pub use lanes::{LANES, each};

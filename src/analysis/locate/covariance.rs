@@ -3,8 +3,8 @@
 use nalgebra::{DMatrix, DVector, MatrixXx4};
 
 use super::descent::{Fit, Inversion, NormalEquations};
-use crate::analysis::statistics::median;
 use super::readings::Misfit;
+use crate::analysis::statistics::median;
 
 /// The part of the model's error that comes from the path. The rest belongs to the ground under each station.
 const PATH_SHARE: f64 = 0.8;

@@ -3,9 +3,9 @@
 use nalgebra::{Matrix4, Vector4};
 
 use super::Locator;
-use crate::analysis::statistics::median;
 use super::covariance::Whitener;
 use super::readings::{Misfit, Reading, Trial, loss, misfits, say};
+use crate::analysis::statistics::median;
 use crate::earth::geodesy::Projection;
 use crate::model::Fixed;
 

@@ -3,8 +3,8 @@
 use nalgebra::Matrix2;
 
 use super::descent::{Fit, Inversion, Weighing};
-use crate::analysis::statistics::median;
 use super::readings::{Reading, Trial};
+use crate::analysis::statistics::median;
 use crate::earth::geodesy::{Position, Projection};
 
 const AZIMUTHS: usize = 16;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::model::{StreamId, Time, Trace};
 use crate::signal::filter::{Filter, samples_in};
+use crate::signal::first_outside;
 
 /// Slower channels hold no onsets, and faster ones are taken for damaged headers.
 const RATES_HZ: std::ops::RangeInclusive<f64> = 0.99..=20_000.0;
@@ -65,9 +66,8 @@ impl Record {
     }
 
     pub fn can_hold(trace: &Trace) -> bool {
-        // A count has no early exit, so the loop is vectorised.
-        let numbers = trace.samples.iter().filter(|&&sample| is_number(sample)).count();
-        numbers == trace.samples.len() && RATES_HZ.contains(&trace.rate_hz) && !trace.samples.is_empty()
+        let are_numbers = first_outside(&trace.samples, -LARGEST_SAMPLE..=LARGEST_SAMPLE).is_none();
+        are_numbers && RATES_HZ.contains(&trace.rate_hz) && !trace.samples.is_empty()
     }
 
     /// The index up to which every component has come.

@@ -4,10 +4,11 @@ use super::chatter::Chatter;
 use super::glitch::{self, is_glitch};
 use super::onset::{self, Reading, Timing};
 use super::record::Record;
-use super::threshold::{Threshold, Trigger, band_filter};
+use super::threshold::{Threshold, band_filter};
 use super::{OnsetMethod, PickerSettings};
 use crate::model::{Derivable, Wave};
 use crate::signal::aic;
+use crate::signal::crossings::Crossing;
 use crate::signal::filter::{Filter, design};
 
 const SETTLING_S: f64 = 2.0;
@@ -82,7 +83,7 @@ impl Refiner {
     }
 
     /// The pick that a trigger gives, if any, and its amplitude in counts.
-    fn examine(&self, record: &Record, trigger: Trigger, settings: &PickerSettings) -> Option<(Reading, f64)> {
+    fn examine(&self, record: &Record, trigger: Crossing, settings: &PickerSettings) -> Option<(Reading, f64)> {
         let horizon = record.end().min(trigger.index + self.lookahead);
         let first = trigger.index.saturating_sub(record.length_of(settings.noise_s));
         let samples = record.filtered(0, first..horizon, record.length_of(SETTLING_S), self.filter.clone());

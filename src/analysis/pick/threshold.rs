@@ -1,24 +1,16 @@
 //! Triggering on one filtered band, when a detector's ratio passes a threshold.
 
 use super::PickerSettings;
-use super::record::{Record, Tail};
+use super::record::Record;
 use crate::model::Derivable;
+use crate::signal::crossings::{Crossing, Crossings};
 use crate::signal::detector::{Detector, Ratio};
-use crate::signal::filter::{Filter, FilterChain, FilterJob, samples_in};
+use crate::signal::filter::{Filter, FilterChain, FilterJob, Output, samples_in};
 use crate::signal::rotation::Reducer;
 
 /// The band of `filter = "auto"` where one band must serve, and the shares of a slow rate that replace its edges.
 const SINGLE_BAND_HZ: (f64, f64) = (3.0, 20.0);
 const SINGLE_BAND_SHARES: (f64, f64) = (0.06, 0.4);
-/// The samples that are tested at once in the search for a crossing, which the compiler can vectorise.
-const SEARCH_STRIDE: usize = 128;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Trigger {
-    pub index: usize,
-    /// The highest ratio within the amplitude window.
-    pub peak: f64,
-}
 
 pub(super) struct Threshold {
     /// The filter of each component in use, and what it has given that the later steps have not taken yet.
@@ -29,11 +21,10 @@ pub(super) struct Threshold {
     /// The outputs still to drop, so that the function is indexed as the samples are.
     delay: usize,
     filtered_until: usize,
-    function: Tail<f64>,
+    crossings: Crossings,
     /// No trigger before this index will follow.
     pub cursor: usize,
-    is_triggered: bool,
-    last_pick: Option<Trigger>,
+    last_pick: Option<Crossing>,
 }
 
 impl Threshold {
@@ -51,54 +42,45 @@ impl Threshold {
         };
         let reducer = reduces.then(|| Reducer::new(record.length_of(settings.reduction_window_s)));
         let ratio = (!is_one_filter).then(|| Ratio::new(settings.detector, sta_s, lta_s, rate_hz));
+        let (window, blind) = (record.length_of(settings.amplitude_window_s), record.length_of(settings.blind_s));
         Threshold {
             filters: vec![(filter, Vec::new()); if reduces { 3 } else { 1 }],
             delay: reducer.as_ref().map_or(0, Reducer::delay) + ratio.as_ref().map_or(0, Ratio::delay),
             reducer,
             ratio,
             filtered_until: 0,
-            function: Tail::default(),
-            cursor: record.length_of(settings.blind_s),
-            is_triggered: false,
+            crossings: Crossings::new(settings.threshold(), settings.trigger_off, window, blind),
+            cursor: blind,
             last_pick: None,
         }
     }
 
     pub fn list_jobs<'a>(&'a mut self, record: &'a Record, jobs: &mut Vec<FilterJob<'a>>) {
         let new = std::mem::replace(&mut self.filtered_until, record.end())..record.end();
-        let mut function = self.ratio.is_none().then_some(&mut self.function.kept);
+        let mut crossings = self.ratio.is_none().then_some(&mut self.crossings);
         for (component, (filter, filtered)) in self.filters.iter_mut().enumerate() {
-            let output = function.take().unwrap_or(filtered);
+            let output = crossings.take().map_or(Output::Appended(filtered), Output::Watched);
             jobs.push(FilterJob { filter, input: record.samples(component, new.clone()), output });
         }
     }
 
     /// The next trigger that has `lookahead` samples after it, or any that is left of a complete run.
-    pub fn next(&mut self, settings: &PickerSettings, rate_hz: f64, lookahead: Option<usize>) -> Option<Trigger> {
+    pub fn next(&mut self, settings: &PickerSettings, rate_hz: f64, lookahead: Option<usize>) -> Option<Crossing> {
         self.finish_function();
         let window = samples_in(settings.amplitude_window_s, rate_hz);
-        let limit = self.function.end().saturating_sub(lookahead.map_or(0, |lookahead| lookahead.max(window)));
-        let (on, off) = (settings.threshold(), settings.trigger_off);
-        while self.cursor < limit {
-            let values = self.function.get(self.cursor..limit);
-            let crossing = if self.is_triggered { find(values, |x| x < off) } else { find(values, |x| x >= on) };
-            let Some(crossing) = crossing else {
-                self.cursor = limit;
-                break;
-            };
-            let index = self.cursor + crossing;
-            (self.cursor, self.is_triggered) = (index + 1, !self.is_triggered);
-            let peak = || self.function.get(index..index + window).iter().copied().fold(0.0, f64::max);
-            if self.is_triggered && peak() >= on + self.fading(index, settings.dead_time_s * rate_hz) {
-                return Some(Trigger { index, peak: peak() });
+        let limit = self.crossings.end().saturating_sub(lookahead.map_or(0, |lookahead| lookahead.max(window)));
+        while let Some(crossing) = self.crossings.take_before(limit) {
+            self.cursor = crossing.index + 1;
+            if crossing.peak >= settings.threshold() + self.fading(crossing.index, settings.dead_time_s * rate_hz) {
+                return Some(crossing);
             }
         }
-        self.function.forget_before(self.cursor);
+        self.cursor = self.cursor.max(limit);
         None
     }
 
     /// Starts the dead time, for a trigger that has given a pick.
-    pub fn confirm(&mut self, trigger: Trigger) {
+    pub fn confirm(&mut self, trigger: Crossing) {
         self.last_pick = Some(trigger);
     }
 
@@ -118,14 +100,8 @@ impl Threshold {
         ratio.apply(&mut values);
         let dropped = self.delay.min(values.len());
         self.delay -= dropped;
-        self.function.kept.extend(&values[dropped..]);
+        self.crossings.add(&values[dropped..]);
     }
-}
-
-fn find(values: &[f64], is_crossing: impl Fn(f64) -> bool) -> Option<usize> {
-    let holds_crossing = |chunk: &[f64]| chunk.iter().filter(|&&value| is_crossing(value)).count() > 0;
-    let skipped = SEARCH_STRIDE * values.chunks(SEARCH_STRIDE).position(holds_crossing)?;
-    Some(skipped + values[skipped..].iter().position(|&value| is_crossing(value))?)
 }
 
 /// The filter that a single band triggers on, without the averages.

@@ -20,10 +20,10 @@ use cache::IndexCache;
 pub use follower::Follower;
 use listing::Listing;
 pub use listing::station_files;
-use window::Window;
+pub use window::Window;
 pub use writer::{Writer, Written};
 
-use crate::model::{Outcome, Problem, Span, StreamId, Trace, merge_spans, missing_from};
+use crate::model::{Outcome, Problem, Span, StreamId, Trace, merge_spans};
 
 /// Looking for new files may take one part in this many of the time, however often it is asked for.
 const REST_PER_WALK: u32 = 20;
@@ -79,9 +79,13 @@ impl Archive {
         index::join_runs(runs).into_iter().filter_map(|run| run.intersection(span)).collect()
     }
 
+    pub fn read(&self, stream: &StreamId, span: Span) -> Outcome<Vec<Trace>> {
+        self.load(stream, span).traces(span)
+    }
+
     /// Day files are first taken to be in order, which spares indexing them. Only where that leaves a hole are
     /// the neighbouring days opened, and then all headers read, since the missing records may have come late.
-    pub fn read(&self, stream: &StreamId, span: Span) -> Outcome<Vec<Trace>> {
+    pub fn load(&self, stream: &StreamId, span: Span) -> Window {
         let listing = self.listing();
         let mut window = Window::new(*stream, span);
         listing.files(stream, span).for_each(|path| window.add_indexed(&path, &self.indexes));
@@ -93,14 +97,13 @@ impl Archive {
                 continue;
             }
             guessed.extend(files.filter(|file| window.add_quickly(&file.path, &self.indexes)));
-            let read = window.traces();
             let is_final = guessed.is_empty() && (is_neighbour || day_files.iter().all(|file| !file.is_neighbour));
-            if is_final || missing_from(&read.value, span).is_empty() {
-                return read;
+            if is_final || window.is_whole() {
+                return window;
             }
         }
         guessed.iter().for_each(|file| window.add_indexed(&file.path, &self.indexes));
-        window.traces()
+        window
     }
 
     /// Every loose file, and the day files of a span, each with whether it has data in the span.

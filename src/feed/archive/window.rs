@@ -1,4 +1,4 @@
-//! One stream's samples within a span, gathered from several files.
+//! One stream's data within a span, gathered from several files and decoded a part at a time.
 
 use std::fs::File;
 use std::io;
@@ -7,16 +7,20 @@ use std::path::Path;
 
 use super::bisect;
 use super::cache::IndexCache;
-use super::index::{Content, read_range};
-use crate::format::miniseed::{self, Record, Records};
+use super::index::{Content, join_runs, read_range};
+use crate::format::miniseed::{self, Header, Record, Records};
 use crate::format::sac;
-use crate::model::{Outcome, Problem, Span, StreamId, Trace, merge_traces};
+use crate::model::{Outcome, Problem, Span, StreamId, Trace, covers, merge_traces};
+
+/// Room for the records of a short part, which spares growing the list.
+const USUAL_RECORDS: usize = 32;
 
 pub struct Window {
     stream: StreamId,
     span: Span,
     excerpts: Vec<Excerpt>,
-    sac_traces: Vec<Trace>,
+    /// What needs no decoding, as from SAC files.
+    decoded: Vec<Trace>,
     problems: Vec<Problem>,
 }
 
@@ -25,15 +29,33 @@ struct Excerpt {
     name: String,
     offset: u64,
     bytes: Vec<u8>,
+    /// The records of the stream within the span, each with its place in the bytes.
+    records: Vec<(Header, Range<usize>)>,
+    /// Their times, kept apart since they are searched for every part.
+    spans: Vec<Span>,
+}
+
+impl Excerpt {
+    fn records(&self, part: Span) -> impl Iterator<Item = (&str, Record<'_>)> {
+        self.spans.iter().zip(&self.records).filter(move |(span, _)| span.overlaps(part)).map(|(_, (header, place))| {
+            let offset = self.offset + place.start as u64;
+            (self.name.as_str(), Record { header: *header, bytes: &self.bytes[place.clone()], offset })
+        })
+    }
 }
 
 impl Window {
-    pub fn new(stream: StreamId, span: Span) -> Window {
-        Window { stream, span, excerpts: Vec::new(), sac_traces: Vec::new(), problems: Vec::new() }
+    pub(super) fn new(stream: StreamId, span: Span) -> Window {
+        Window { stream, span, excerpts: Vec::new(), decoded: Vec::new(), problems: Vec::new() }
+    }
+
+    /// For data that came from elsewhere.
+    pub fn of_traces(stream: StreamId, span: Span, read: Outcome<Vec<Trace>>) -> Window {
+        Window { decoded: read.value, problems: read.problems, ..Window::new(stream, span) }
     }
 
     /// Adds all that a file has, in place of whatever was taken from it before.
-    pub fn add_indexed(&mut self, path: &Path, indexes: &IndexCache) {
+    pub(super) fn add_indexed(&mut self, path: &Path, indexes: &IndexCache) {
         let name = path.display().to_string();
         self.excerpts.retain(|excerpt| excerpt.name != name);
         if let Err(error) = self.try_indexed(path, &name, indexes) {
@@ -42,7 +64,7 @@ impl Window {
     }
 
     /// Adds what a file has, by bisection unless it is indexed. Returns whether records may have been missed.
-    pub fn add_quickly(&mut self, path: &Path, indexes: &IndexCache) -> bool {
+    pub(super) fn add_quickly(&mut self, path: &Path, indexes: &IndexCache) -> bool {
         // Whatever went wrong goes wrong again in `add_indexed`, which reports it.
         let is_bisected = !indexes.has(path) && self.try_bisected(path).unwrap_or(false);
         if !is_bisected {
@@ -51,18 +73,28 @@ impl Window {
         is_bisected
     }
 
-    pub fn traces(&self) -> Outcome<Vec<Trace>> {
-        let is_wanted = |Record { header, .. }: &Record| {
-            header.stream == self.stream && header.is_waveform() && header.span().overlaps(self.span)
-        };
-        let mut records = Vec::with_capacity(self.excerpts.iter().map(|excerpt| excerpt.bytes.len() / 512).sum());
-        for Excerpt { name, offset, bytes } in &self.excerpts {
-            let wanted = Records::within_file(bytes, *offset, false).filter(is_wanted);
-            records.extend(wanted.map(|record| (name.as_str(), record)));
-        }
-        let mut read = miniseed::join(&mut records, self.span);
-        if !self.sac_traces.is_empty() {
-            read.value = merge_traces([read.value, self.sac_traces.clone()].concat());
+    /// Whether, going by the headers, no sample of the span is missing.
+    pub(super) fn is_whole(&self) -> bool {
+        let listed = self.excerpts.iter().flat_map(|excerpt| excerpt.spans.iter().zip(&excerpt.records));
+        let decoded = self.decoded.iter().map(|trace| (trace.span(), trace.rate_hz));
+        let runs: Vec<(Span, f64)> = listed.map(|(span, (header, _))| (*span, header.rate_hz)).chain(decoded).collect();
+        let Some(&(_, rate_hz)) = runs.first() else { return false };
+        matches!(join_runs(runs)[..], [run] if covers(run, rate_hz, self.span))
+    }
+
+    /// What kept whole files or services from being read.
+    pub fn take_problems(&mut self) -> Vec<Problem> {
+        std::mem::take(&mut self.problems)
+    }
+
+    /// The samples within a part of the span.
+    pub fn traces(&self, part: Span) -> Outcome<Vec<Trace>> {
+        let mut records = Vec::with_capacity(USUAL_RECORDS);
+        self.excerpts.iter().for_each(|excerpt| records.extend(excerpt.records(part)));
+        let mut read = miniseed::join(&mut records, part);
+        if !self.decoded.is_empty() {
+            read.value.extend(self.decoded.iter().filter_map(|trace| trace.cut(part)));
+            read.value = merge_traces(read.value);
         }
         read.problems.extend_from_slice(&self.problems);
         read
@@ -92,7 +124,17 @@ impl Window {
     }
 
     fn add_excerpt(&mut self, file: &File, name: &str, range: Range<u64>) -> io::Result<()> {
-        self.excerpts.push(Excerpt { name: name.to_owned(), offset: range.start, bytes: read_range(file, range)? });
+        let (offset, bytes) = (range.start, read_range(file, range)?);
+        let (mut records, mut spans) = (Vec::with_capacity(bytes.len() / 512), Vec::with_capacity(bytes.len() / 512));
+        for Record { header, bytes, offset: start } in Records::within_file(&bytes, offset, false) {
+            let is_wanted = header.stream == self.stream && header.is_waveform();
+            if let Some(span) = is_wanted.then(|| header.span()).filter(|span| span.overlaps(self.span)) {
+                let start = (start - offset) as usize;
+                records.push((header, start..start + bytes.len()));
+                spans.push(span);
+            }
+        }
+        self.excerpts.push(Excerpt { name: name.to_owned(), offset, bytes, records, spans });
         Ok(())
     }
 
@@ -101,7 +143,7 @@ impl Window {
         let samples = header.decode(&read_range(file, header.bytes_of(wanted.clone()))?)?;
         if !samples.is_empty() {
             let start = header.run.time_of(wanted.start);
-            self.sac_traces.push(Trace { stream: self.stream, start, rate_hz: header.run.rate_hz, samples });
+            self.decoded.push(Trace { stream: self.stream, start, rate_hz: header.run.rate_hz, samples });
         }
         Ok(())
     }

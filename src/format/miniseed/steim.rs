@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use multiversion::multiversion;
+use wide::i32x4;
 
 use super::header::Header;
 use super::samples::{DecodeError, Encoding};
@@ -85,11 +86,7 @@ pub fn decode(
     if sum != last {
         return Err(DecodeError::WrongLastSample { found: sum, stated: last });
     }
-    let known = output.len();
-    output.resize(known + wanted.len(), 0.0);
-    for (sample, &integer) in output[known..].iter_mut().zip(&scratch[wanted]) {
-        *sample = integer.into();
-    }
+    output.extend(scratch[wanted].iter().map(|&integer| f64::from(integer)));
     Ok(())
 }
 
@@ -132,14 +129,22 @@ fn unpack(words: &[u32; FRAME_WORDS], packings: &Packings, differences: &mut [i3
 /// Turns differences into samples and returns the last.
 #[inline(always)]
 fn accumulate(values: &mut [i32]) -> i32 {
-    let mut sum = 0_i32;
-    let mut add = |value: &mut i32| {
+    let (groups, rest) = values.as_chunks_mut::<4>();
+    let mut before = i32x4::ZERO;
+    for group in groups {
+        // Sums of two, then of four: two shifted additions in place of a chain.
+        let ones = i32x4::from_array(*group);
+        let twos = ones + i32x4::from_array([0, group[0], group[1], group[2]]);
+        let [a, b, ..] = twos.to_array();
+        let fours = twos + i32x4::from_array([0, 0, a, b]);
+        *group = (fours + before).to_array();
+        before += i32x4::splat(fours.to_array()[3]);
+    }
+    let mut sum = before.to_array()[0];
+    for value in rest {
         sum = sum.wrapping_add(*value);
         *value = sum;
-    };
-    let (groups, rest) = values.as_chunks_mut::<LANES>();
-    groups.iter_mut().for_each(|group| group.iter_mut().for_each(&mut add));
-    rest.iter_mut().for_each(add);
+    }
     sum
 }
 

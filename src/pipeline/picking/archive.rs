@@ -1,22 +1,16 @@
 //! Picking data that is already there, on all cores.
 
-use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
-
 use rayon::prelude::*;
 
+use super::reader::Reader;
 use super::session::Session;
-use super::{PickBatch, block_at, history_start, streams_by_station};
+use super::{PickBatch, block_at, streams_by_station};
 use crate::analysis::pick::{self, SensorPicker, picked_streams};
-use crate::model::{Derivable, NANOS_PER_SECOND, Problem, Span, StreamId, Trace};
+use crate::model::{Span, StreamId};
 use crate::pipeline::Progress;
 use crate::signal::LANES;
 use crate::workspace::Workspace;
 
-/// What is read at a time: little enough to stay in the processor's caches while it is worked on.
-const SLICE_NANOS: i64 = 300 * NANOS_PER_SECOND;
-/// What is read at a time after the end, until the last picks are final.
-const TAIL_NANOS: i64 = 15 * NANOS_PER_SECOND;
 /// A better sensor is passed over if it has less than this share of the data that another has.
 const LEAST_COVERAGE: f64 = 0.5;
 
@@ -104,51 +98,16 @@ fn in_groups(sessions: Vec<Session>) -> Vec<Vec<Session>> {
 
 fn pick_group(workspace: &Workspace, sessions: Vec<Session>, progress: &Progress) -> PickBatch {
     let mut batch = PickBatch::default();
-    let mut readers: Vec<_> =
-        sessions.into_iter().map(|session| (history_start(session.wanted.start), session)).collect();
+    let mut readers: Vec<Reader> = sessions.into_iter().map(Reader::new).collect();
     while !readers.is_empty() && !progress.is_stopped() {
-        for (position, session) in &mut readers {
-            let end = position.plus_nanos(SLICE_NANOS).min(session.wanted.end.max(*position).plus_nanos(TAIL_NANOS));
-            read_slice(workspace, session, Span::new(std::mem::replace(position, end), end), progress);
-        }
+        readers.iter_mut().for_each(|reader| reader.read_slice(workspace, progress));
         pick::advance(
-            &mut readers.iter_mut().map(|(_, session)| &mut session.picker).collect::<Vec<&mut SensorPicker>>(),
+            &mut readers.iter_mut().map(|reader| &mut reader.session.picker).collect::<Vec<&mut SensorPicker>>(),
         );
-        readers.retain_mut(|(_, session)| {
-            session.collect(&mut batch);
-            !session.is_done()
+        readers.retain_mut(|reader| {
+            reader.session.collect(&mut batch);
+            !reader.session.is_done()
         });
     }
     batch
-}
-
-fn read_slice(workspace: &Workspace, session: &mut Session, slice: Span, progress: &Progress) {
-    // The warm-up and the tail are read for the neighbouring blocks too, which report their problems.
-    let is_own = (session.wanted.start.floor(SLICE_NANOS)..session.wanted.end).contains(&slice.start);
-    for stream in session.picker.streams().to_vec() {
-        let read = workspace.waveforms.read(&stream, slice);
-        if is_own && !read.problems.is_empty() {
-            progress.report(read.problems);
-        }
-        for trace in &read.value {
-            warn_of_lowered_corner(workspace, trace, progress);
-            session.push(trace);
-        }
-    }
-    session.picker.complete_until(slice.end);
-}
-
-/// Once in a process for each corner and rate, though every hour of every such channel meets it.
-fn warn_of_lowered_corner(workspace: &Workspace, trace: &Trace, progress: &Progress) {
-    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let Derivable::Given(filter) = &workspace.settings.picker.get(trace.stream.station_id()).filter else { return };
-    let Some((corner_hz, lowered_hz)) = filter.lowered_corner(trace.rate_hz) else { return };
-    let rate_hz = trace.rate_hz as f32;
-    let cause = format!(
-        "the corner at {corner_hz} Hz is not below Nyquist on channels of {rate_hz} Hz; it is lowered to {} Hz there",
-        lowered_hz as f32
-    );
-    if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(cause.clone()) {
-        progress.report([Problem::new("picker.filter", cause)]);
-    }
 }

@@ -5,6 +5,7 @@
 
 mod archive;
 mod live;
+mod reader;
 mod session;
 #[cfg(test)]
 mod tests;

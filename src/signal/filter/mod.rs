@@ -16,7 +16,7 @@ use names::{Call, Name};
 use parse::Expression;
 pub(super) use recursion::ratio;
 use stage::Stage;
-pub use together::{FilterJob, apply_together};
+pub use together::{FilterJob, Output, apply_together};
 pub(super) use window::TrailingSum;
 
 /// A parsed filter string, such as `RMHP(10)>>BW(4,4.5,10)`. It prints as it was written.

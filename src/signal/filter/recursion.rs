@@ -51,16 +51,37 @@ fn cleared(value: f64) -> f64 {
     if value.abs() < NEGLIGIBLE { 0.0 } else { value }
 }
 
-/// Runs the sections of each lane's cascade, which must be equally many, over the rows.
+/// Whether every numerator is b0·(1 - 1/z²), which needs no product but the gain.
+pub(super) fn is_band_pass(biquads: &[Biquad]) -> bool {
+    biquads.iter().map(|biquad| biquad.section.b).all(|[b0, b1, b2]| b1 == 0.0 && b2 == -b0)
+}
+
+/// Runs each lane's cascade over the rows. They must have equally many sections, and all or none be band-passes.
 #[inline(always)]
 pub(super) fn cascade<const N: usize, V: Vector<N>>(lanes: &mut [&mut [Biquad]], rows: &mut [[f64; N]]) {
+    if is_band_pass(lanes[0]) { sections::<N, V, true>(lanes, rows) } else { sections::<N, V, false>(lanes, rows) }
+}
+
+#[inline(always)]
+fn sections<const N: usize, V: Vector<N>, const IS_BAND_PASS: bool>(
+    lanes: &mut [&mut [Biquad]],
+    rows: &mut [[f64; N]],
+) {
     // Sections that share a loop hide each other's latency.
     let count = lanes[0].len();
     for first in (0..count - count % 2).step_by(2) {
         let mut pair = [Running::<V>::of(lanes, first), Running::<V>::of(lanes, first + 1)];
+        let gain = pair[0].b[0] * pair[1].b[0];
         for row in &mut *rows {
-            let between = pair[0].next(V::load(*row));
-            *row = pair[1].next(between).store();
+            let x = V::load(*row);
+            let y = if IS_BAND_PASS {
+                let between = pair[0].next_without_gain(x * gain);
+                pair[1].next_without_gain(between)
+            } else {
+                let between = pair[0].next(x);
+                pair[1].next(between)
+            };
+            *row = y.store();
         }
         pair[0].save(lanes, first);
         pair[1].save(lanes, first + 1);
@@ -106,6 +127,18 @@ impl<V> Running<V> {
     {
         let Running { b, a, inputs: [x1, x2], outputs: [y1, y2] } = *self;
         let y = b[0] * x + b[1] * x1 + b[2] * x2 - a[1] * y2 - a[0] * y1;
+        (self.inputs, self.outputs) = ([x, x1], [y, y1]);
+        y
+    }
+
+    /// As `next` for a band-pass, whose b0 the caller applies.
+    #[inline(always)]
+    fn next_without_gain<const N: usize>(&mut self, x: V) -> V
+    where
+        V: Vector<N>,
+    {
+        let Running { a, inputs: [x1, x2], outputs: [y1, y2], .. } = *self;
+        let y = x - x2 - a[1] * y2 - a[0] * y1;
         (self.inputs, self.outputs) = ([x, x1], [y, y1]);
         y
     }

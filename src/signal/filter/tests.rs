@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::signal::crossings::Crossings;
 use crate::signal::lanes::WIDEST_BITS;
 use crate::signal::synthetic::{noise, sine};
 
@@ -145,10 +146,38 @@ fn every_kind_of_vector_gives_the_bits_of_one_channel_at_a_time() {
             |(text, rate_hz, _): &(&str, f64, _)| (text.parse::<FilterChain>().unwrap().build(*rate_hz), Vec::new());
         let mut running: Vec<(Filter, Vec<f64>)> = channels.iter().map(build).collect();
         let jobs = running.iter_mut().zip(&channels);
-        apply_together(jobs.map(|((filter, output), (.., input))| FilterJob { filter, input, output }).collect());
+        apply_together(
+            jobs.map(|((filter, output), (.., input))| FilterJob { filter, input, output: Output::Appended(output) })
+                .collect(),
+        );
         for ((_, output), (text, rate_hz, input)) in running.iter().zip(&channels) {
             assert!(*output == filtered(text, *rate_hz, input), "{text} at {rate_hz} Hz on {bits} bits");
         }
+    }
+}
+
+#[test]
+fn watching_in_vectors_finds_the_samples_that_rise_through_the_threshold() {
+    let text = "RMHP(1)>>BW(4,2,8)>>STALTA(0.2,5)";
+    let channels: Vec<Vec<f64>> = (0..10).map(|index| noise(index, 9000)).collect();
+    for bits in [128, 256, 512] {
+        WIDEST_BITS.set(bits);
+        let build = |_| (text.parse::<FilterChain>().unwrap().build(50.0), Crossings::new(1.9, 1.9, 1, 0));
+        let mut running: Vec<(Filter, Crossings)> = channels.iter().map(build).collect();
+        let jobs = running.iter_mut().zip(&channels);
+        apply_together(
+            jobs.map(|((filter, it), input)| FilterJob { filter, input, output: Output::Watched(it) }).collect(),
+        );
+        let mut count = 0;
+        for ((_, crossings), input) in running.iter_mut().zip(&channels) {
+            let ratio = filtered(text, 50.0, input);
+            let rises = (0..ratio.len()).filter(|&at| ratio[at] >= 1.9 && (at == 0 || ratio[at - 1] < 1.9));
+            let found: Vec<_> =
+                std::iter::from_fn(|| crossings.take_before(9000)).map(|it| (it.index, it.peak)).collect();
+            assert_eq!(found, rises.map(|at| (at, ratio[at])).collect::<Vec<_>>(), "{bits} bits");
+            count += found.len();
+        }
+        assert!(count > 10, "{count}");
     }
 }
 

@@ -2,18 +2,48 @@
 
 use super::stage::Stage;
 use super::{Filter, recursion};
-use crate::signal::lanes::{self, Kernel, LANES, TILE, Vector};
+use crate::signal::crossings::Crossings;
+use crate::signal::lanes::{self, Kernel, LANES, Row, TILE, Vector};
 
-/// Samples to go through a filter, and where to append the result.
+/// Samples to go through a filter, and where the result goes.
 pub struct FilterJob<'a> {
     pub filter: &'a mut Filter,
     pub input: &'a [f64],
-    pub output: &'a mut Vec<f64>,
+    pub output: Output<'a>,
+}
+
+pub enum Output<'a> {
+    Appended(&'a mut Vec<f64>),
+    /// Nearly all of a detector's function is of no interest, and need never leave the vectors.
+    Watched(&'a mut Crossings),
+}
+
+impl Output<'_> {
+    fn add(&mut self, values: &[f64]) {
+        match self {
+            Output::Appended(samples) => samples.extend_from_slice(values),
+            Output::Watched(crossings) => crossings.add(values),
+        }
+    }
+
+    /// Not inlined, so that it is not turned into gather instructions.
+    #[inline(never)]
+    fn add_lane(&mut self, rows: &[Row], lane: usize, highest: f64) {
+        match self {
+            Output::Appended(samples) => samples.extend(rows.iter().map(|row| row[lane])),
+            Output::Watched(crossings) => {
+                if !crossings.skips(rows.len(), highest) {
+                    crossings.add(&rows.iter().map(|row| row[lane]).collect::<Vec<f64>>());
+                }
+            }
+        }
+    }
 }
 
 /// What filters must share to run in one vector; their coefficients may differ.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Shape {
+    BandPass(usize),
     Cascade(usize),
     MeanRemoval,
     StaLta,
@@ -23,7 +53,6 @@ enum Shape {
 /// Does every job, with the same result as `Filter::apply` gives.
 pub fn apply_together(mut jobs: Vec<FilterJob<'_>>) {
     for job in &mut jobs {
-        job.output.reserve(job.input.len());
         let unsettled = job.filter.stages.iter().map(Stage::unsettled).max().unwrap_or(0);
         job.run_alone(if shapes(job.filter).is_some() { unsettled } else { usize::MAX });
     }
@@ -42,9 +71,9 @@ impl FilterJob<'_> {
     fn run_alone(&mut self, length: usize) {
         let (now, later) = self.input.split_at(length.min(self.input.len()));
         for tile in now.chunks(TILE * LANES) {
-            let done = self.output.len();
-            self.output.extend_from_slice(tile);
-            self.filter.apply(&mut self.output[done..]);
+            let mut tile = tile.to_vec();
+            self.filter.apply(&mut tile);
+            self.output.add(&tile);
         }
         self.input = later;
     }
@@ -53,6 +82,7 @@ impl FilterJob<'_> {
 /// `None` for a filter that has no vector form.
 fn shapes(filter: &Filter) -> Option<Vec<Shape>> {
     let shape = |stage: &Stage| match stage {
+        Stage::Cascade(biquads) if recursion::is_band_pass(biquads) => Some(Shape::BandPass(biquads.len())),
         Stage::Cascade(biquads) => Some(Shape::Cascade(biquads.len())),
         Stage::MeanRemoval(_) => Some(Shape::MeanRemoval),
         Stage::StaLta(_) => Some(Shape::StaLta),
@@ -83,23 +113,23 @@ fn run_lanes(group: &mut [FilterJob<'_>], length: usize) {
             }
         }
         inputs.push(job.input);
-        outputs.push(&mut *job.output);
+        outputs.push(&mut job.output);
         job.input = &job.input[length..];
     }
     lanes::dispatch(Group { stages, inputs, outputs, length });
 }
 
-struct Group<'a> {
+struct Group<'a, 'job> {
     stages: Vec<StageLanes<'a>>,
     inputs: Vec<&'a [f64]>,
-    outputs: Vec<&'a mut Vec<f64>>,
+    outputs: Vec<&'a mut Output<'job>>,
     length: usize,
 }
 
-impl Kernel for Group<'_> {
+impl Kernel for Group<'_, '_> {
     #[inline(always)]
     fn run<V: Vector<LANES>>(mut self) {
-        let (mut tile, mut columns) = (lanes::Aligned([[0.0; LANES]; TILE]), [[[0.0; 4]; TILE / 4]; 4]);
+        let mut tile = lanes::Aligned([[0.0; LANES]; TILE]);
         for start in (0..self.length).step_by(TILE) {
             let rows = &mut tile.0[..TILE.min(self.length - start)];
             lanes::fill_rows::<V>(rows, &self.inputs, start);
@@ -112,7 +142,9 @@ impl Kernel for Group<'_> {
                     recursion::sta_lta::<LANES, V>(&mut stage.ratios, rows);
                 }
             }
-            lanes::append_lanes::<V>(rows, &mut columns, &mut self.outputs);
+            for (lane, (output, highest)) in self.outputs.iter_mut().zip(lanes::highest::<V>(rows)).enumerate() {
+                output.add_lane(rows, lane, highest);
+            }
         }
     }
 }

@@ -35,6 +35,7 @@ pub(super) trait Vector<const N: usize>:
     fn load(values: [f64; N]) -> Self;
     fn store(self) -> [f64; N];
     fn abs(self) -> Self;
+    fn max(self, other: Self) -> Self;
 
     #[inline(always)]
     fn transposed(square: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
@@ -58,6 +59,11 @@ impl Vector<1> for f64 {
     fn abs(self) -> f64 {
         f64::abs(self)
     }
+
+    #[inline(always)]
+    fn max(self, other: f64) -> f64 {
+        f64::max(self, other)
+    }
 }
 
 /// The portable vector, in the instructions that every processor of the build's target has.
@@ -75,6 +81,11 @@ impl Vector<LANES> for wide::f64x8 {
     #[inline(always)]
     fn abs(self) -> Self {
         wide::f64x8::abs(self)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.fast_max(other)
     }
 }
 
@@ -119,24 +130,18 @@ pub(super) fn fill_rows<V: Vector<LANES>>(rows: &mut [Row], channels: &[&[f64]],
     }
 }
 
-/// Appends each lane of at most a tile of rows to its channel.
+/// The highest value of each lane.
 #[inline(always)]
-pub(super) fn append_lanes<V: Vector<LANES>>(rows: &[Row], columns: &mut Columns, channels: &mut [&mut Vec<f64>]) {
-    let (blocks, rest) = rows.as_chunks::<4>();
-    for (half, channels) in channels.chunks_mut(4).enumerate().take(LANES / 4) {
-        for (index, [a, b, c, d]) in blocks.iter().enumerate().take(TILE / 4) {
-            let square = [a.as_chunks().0[half], b.as_chunks().0[half], c.as_chunks().0[half], d.as_chunks().0[half]];
-            [columns[0][index], columns[1][index], columns[2][index], columns[3][index]] = V::transposed(square);
-        }
-        for (lane, channel) in channels.iter_mut().enumerate() {
-            channel.extend_from_slice(columns[lane][..blocks.len()].as_flattened());
-            channel.extend(rest.iter().map(|row| row[4 * half + lane]));
-        }
+pub(super) fn highest<V: Vector<LANES>>(rows: &[Row]) -> Row {
+    // Two running maxima hide each other's latency.
+    let (pairs, rest) = rows.as_chunks::<2>();
+    let mut odd = V::load(rest.first().copied().unwrap_or([f64::NEG_INFINITY; LANES]));
+    let mut even = odd;
+    for [first, second] in pairs {
+        (even, odd) = (even.max(V::load(*first)), odd.max(V::load(*second)));
     }
+    even.max(odd).store()
 }
-
-/// Room for a tile of four channels.
-pub(super) type Columns = [[[f64; 4]; TILE / 4]; 4];
 
 /// Has `step` take groups of like jobs through as many units as all of a group have left, until none has any.
 pub(super) fn schedule<Job, Kind: Ord>(

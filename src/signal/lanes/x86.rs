@@ -90,6 +90,11 @@ impl Vector<LANES> for Avx512 {
     }
 
     #[inline(always)]
+    fn max(self, other: Avx512) -> Avx512 {
+        Avx512(unsafe { _mm512_max_pd(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn transposed(square: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
         Avx::transposed(square)
     }
@@ -112,6 +117,11 @@ impl Vector<LANES> for Avx {
             let sign = _mm256_set1_pd(-0.0);
             Avx([_mm256_andnot_pd(sign, self.0[0]), _mm256_andnot_pd(sign, self.0[1])])
         }
+    }
+
+    #[inline(always)]
+    fn max(self, other: Avx) -> Avx {
+        Avx(unsafe { [_mm256_max_pd(self.0[0], other.0[0]), _mm256_max_pd(self.0[1], other.0[1])] })
     }
 
     #[inline(always)]
