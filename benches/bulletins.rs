@@ -37,7 +37,10 @@ fn against_obspy(folder: &Path, count: usize, picks: usize) {
     for (((step, command), alone_s), peer_s) in steps.zip(seconds) {
         println!("  {step}: ObsPy between file and memory {peer_s:.2} s");
         println!("    abalo between file and memory {alone_s:.3} s: {:.0} times", peer_s / alone_s);
-        println!("    the whole command, with its catalog {:.3} s: {:.0} times", command.cpu_s, peer_s / command.cpu_s);
+        let (by_wall, by_cpu) = (peer_s / command.wall_s, peer_s / command.cpu_s);
+        println!(
+            "    the whole command, with its catalog: {by_wall:.0} times in wall time, {by_cpu:.0} per CPU second"
+        );
     }
 }
 

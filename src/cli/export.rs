@@ -118,13 +118,24 @@ fn magnitude(text: &str) -> Result<f64, String> {
 
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let selection = arguments.selection(shared)?;
-    let catalog = Catalog::open_existing(&shared.catalog_path())?;
+    let mut catalog = Catalog::open_existing(&shared.catalog_path())?;
+    let inferred = shared.output.as_deref().and_then(Product::of);
+    let product = arguments.format.or(inferred).unwrap_or(Product::Bulletin(EventFormat::Text));
+    let agency = || anyhow::Ok(shared.choices(&[]).settings(&shared.remembered()?)?.agency);
+    if matches!(product, Product::Bulletin(EventFormat::Quakeml)) && arguments.events.is_empty() {
+        let agency = agency()?;
+        return shared.write_result(|output| {
+            if messages::warned(bulletin::stream_quakeml(&mut catalog, &selection, &agency, output)?) == 0 {
+                messages::say(arguments.why_empty(&catalog, selection)?);
+            }
+            Ok(())
+        });
+    }
     let events = arguments.chosen_events(&catalog, &selection)?;
     if events.is_empty() {
         messages::say(arguments.why_empty(&catalog, selection)?);
     }
-    let inferred = shared.output.as_deref().and_then(Product::of);
-    match arguments.format.or(inferred).unwrap_or(Product::Bulletin(EventFormat::Text)) {
+    match product {
         Product::Waveforms => {
             let is_terminal = std::io::IsTerminal::is_terminal(&std::io::stdout());
             ensure!(
@@ -141,7 +152,7 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
         }
         // These need no stations or waveforms, which may be slow to reach or gone.
         Product::Bulletin(format) => {
-            let agency = shared.choices(&[]).settings(&shared.remembered()?)?.agency;
+            let agency = agency()?;
             shared.write_result(|output| bulletin::write_as(&agency, &events, format, output).map(messages::warned))
         }
     }

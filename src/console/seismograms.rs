@@ -306,8 +306,7 @@ pub fn sensor_to_show(
     picked: &[StreamId],
     workspace: &Workspace,
 ) -> Vec<StreamId> {
-    let own: Vec<StreamId> =
-        streams.iter().filter(|stream| stream.station_id().matches(id)).copied().collect();
+    let own: Vec<StreamId> = streams.iter().filter(|stream| stream.station_id().matches(id)).copied().collect();
     let of_picked: Vec<StreamId> =
         own.iter().filter(|stream| picked.iter().any(|pick| pick.sensor() == stream.sensor())).copied().collect();
     [of_picked, own.clone()]

@@ -25,6 +25,9 @@ pub enum CodeError {
 impl Code {
     /// Trims the text; `--`, the spelling of an empty location in requests, becomes empty.
     pub fn new(text: &str) -> Result<Code, CodeError> {
+        if text.len() <= CODE_BYTES && text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+            return Ok(Code::literal(text));
+        }
         let text = printable(text.trim_matches(|c: char| c.is_whitespace() || c == '\0'));
         match text.as_ref() {
             "--" => Ok(Code::default()),

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::report::{Presentation, Report, Table};
 use super::study::{Extent, Inputs, Study, points};
-use crate::analysis::statistics::median;
 use crate::analysis::network::{BAND_WIDTH, Layer, Layout, Quantity, Sensitivity, band_floor};
+use crate::analysis::statistics::median;
 use crate::cli::Shared;
 use crate::cli::locate::ranges;
 use crate::cli::rows::Cell;

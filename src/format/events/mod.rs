@@ -21,6 +21,7 @@ use std::io::Write;
 use anyhow::{Result, anyhow, ensure};
 
 use cards::nordic::Edition;
+pub use markup::quakeml::write as write_quakeml;
 use report::Report;
 pub use report::add_up_dropped;
 pub use words::counted;

@@ -44,6 +44,19 @@ impl<'a> Writer<'a> {
         self.end_tag(name);
     }
 
+    /// As `leaf`, but several times faster.
+    pub fn number(&mut self, name: &str, value: f64) {
+        // Outside this range the faster way would write an exponent.
+        if !(1e-4..1e15).contains(&value.abs()) {
+            return self.leaf(name, value);
+        }
+        self.start_tag(name, &[]);
+        let mut digits = ryu::Buffer::new();
+        let text = digits.format_finite(value);
+        self.buffer.push_str(text.strip_suffix(".0").unwrap_or(text));
+        self.end_tag(name);
+    }
+
     /// A leaf, if there is a value.
     pub fn optional(&mut self, name: &str, text: Option<impl Display>) {
         if let Some(text) = text {
@@ -133,5 +146,27 @@ impl<W: fmt::Write> fmt::Write for Escaping<W> {
             written = index + character.len_utf8();
         }
         self.output.write_str(&text[written..])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn a_number_comes_back_exactly_and_has_no_exponent() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for power in (-8..18).cycle().take(2000) {
+            let value = random.random_range(-1.0..1.0) * 10_f64.powi(power);
+            let mut bytes = Vec::new();
+            let mut xml = Writer::new(&mut bytes);
+            xml.number("a", value);
+            xml.finish().unwrap();
+            let text = String::from_utf8(bytes).unwrap();
+            let digits = text.split_once("<a>").unwrap().1.trim_end_matches("</a>\n");
+            assert!(digits.parse() == Ok(value) && !digits.contains('e') && !digits.ends_with(".0"), "{digits}");
+        }
     }
 }

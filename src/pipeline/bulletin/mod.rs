@@ -1,6 +1,7 @@
 //! Events to and from the files of other systems.
 
 mod import;
+mod streamed;
 mod waveforms;
 
 use std::borrow::Cow;
@@ -11,6 +12,7 @@ use std::path::Path;
 use anyhow::Result;
 
 pub use import::{import, locate_new};
+pub use streamed::stream_quakeml;
 pub use waveforms::write_waveforms;
 
 use crate::format::events::{self, EventFormat, html};
@@ -87,8 +89,12 @@ pub fn write_as(agency: &str, events: &[Event], format: EventFormat, output: &mu
 fn credited<'a>(events: &'a [Event], agency: &str) -> Cow<'a, [Event]> {
     let mut events = Cow::Borrowed(events);
     if !agency.is_empty() && events.iter().flat_map(|event| &event.origins).any(|origin| origin.agency.is_empty()) {
-        let origins = events.to_mut().iter_mut().flat_map(|event| &mut event.origins);
-        origins.filter(|origin| origin.agency.is_empty()).for_each(|origin| agency.clone_into(&mut origin.agency));
+        events.to_mut().iter_mut().for_each(|event| credit(event, agency));
     }
     events
+}
+
+fn credit(event: &mut Event, agency: &str) {
+    let uncredited = event.origins.iter_mut().filter(|origin| origin.agency.is_empty());
+    uncredited.for_each(|origin| agency.clone_into(&mut origin.agency));
 }

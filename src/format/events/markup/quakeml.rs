@@ -1,5 +1,6 @@
 //! QuakeML's layout: each event holds all its objects.
 
+use std::borrow::Borrow;
 use std::io::Write;
 
 use anyhow::Result;
@@ -38,12 +39,14 @@ fn event(parser: &mut Parser, element: &Element) -> Event {
     event
 }
 
-pub fn write(events: &[Event], output: &mut dyn Write) -> Result<Outcome<()>> {
+/// Holds no more than one of the events at a time.
+pub fn write(events: impl IntoIterator<Item: Borrow<Event>>, output: &mut dyn Write) -> Result<Outcome<()>> {
     let mut renderer = Renderer { dialect: Dialect::Quakeml, report: Report::new("the quakeml format") };
     let mut xml = Writer::new(output);
     xml.element("q:quakeml", &[("xmlns", &BODY_NAMESPACE), ("xmlns:q", &ROOT_NAMESPACE)], |xml| {
         xml.element("eventParameters", &[("publicID", &"smi:abalo/bulletin")], |xml| {
             for event in events {
+                let event = event.borrow();
                 let id = renderer.id(&event.id);
                 xml.element("event", &[("publicID", &id)], |xml| write_event(xml, &mut renderer, event));
             }

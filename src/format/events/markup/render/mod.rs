@@ -103,7 +103,7 @@ fn finite(value: Option<f64>) -> Option<f64> {
 }
 
 fn number(xml: &mut Writer, name: &str, value: Option<f64>) {
-    xml.optional(name, finite(value));
+    finite(value).into_iter().for_each(|value| xml.number(name, value));
 }
 
 /// An element with a `value` and perhaps an `uncertainty`.

@@ -101,7 +101,7 @@ impl Renderer {
         number(xml, "timeResidual", arrival.residual_s);
         let weight = if arrival.used && !arrival.outlier { arrival.weight } else { 0.0 };
         xml.optional("timeUsed", self.dialect.choose(None, Some(arrival.used && !arrival.outlier)));
-        xml.leaf(self.dialect.choose("timeWeight", "weight"), weight);
+        xml.number(self.dialect.choose("timeWeight", "weight"), weight);
     }
 }
 
