@@ -129,6 +129,11 @@ fn candidates<'a>(text: &'a str, delimiters: &'a [u8], commented: bool) -> impl 
 }
 
 fn header_cells(line: &str, delimiter: u8) -> Vec<String> {
+    // Making a reader costs far more than reading a line, and every line of a file that is no table gets here.
+    let is_plain = delimiter == b'|' || !line.contains('"') || !line.contains(char::from(delimiter));
+    if delimiter != SPACES && is_plain {
+        return line.split(char::from(delimiter)).map(|cell| cleaned(cell, delimiter).to_owned()).collect();
+    }
     if delimiter != SPACES {
         let record = reader(line, delimiter).into_records().next().and_then(Result::ok).unwrap_or_default();
         return record.iter().map(|cell| cleaned(cell, delimiter).to_owned()).collect();
