@@ -117,7 +117,8 @@ impl Workspace {
     pub fn require_stations(&self) -> Result<()> {
         ensure!(
             !self.inventory.is_empty(),
-            "no stations are known; name a StationXML, FDSN text or CSV file with --inventory"
+            "no stations are known; name a StationXML, FDSN text or CSV file with --inventory, or a catalog that \
+             remembers one with --catalog"
         );
         Ok(())
     }

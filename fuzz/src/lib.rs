@@ -18,7 +18,8 @@ const WRITTEN: [EventFormat; 6] = [
 
 /// Reads events in one of some formats. Whatever was read must be safe to write, and our QuakeML must be well-formed.
 pub fn events(bytes: &[u8], formats: &[EventFormat]) -> Corpus {
-    if events::recognise(bytes).is_some_and(|format| !formats.contains(&format)) {
+    // Telling why a file is of no known format takes several searches for a header, so only the tables' target does.
+    if !events::recognise(bytes).map_or(formats.contains(&EventFormat::Csv), |format| formats.contains(&format)) {
         return Corpus::Reject;
     }
     let Ok(read) = events::read(bytes, "input", &DateOptions::default()) else { return Corpus::Keep };

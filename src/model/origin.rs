@@ -106,7 +106,7 @@ pub struct Score {
     pub distance: f64,
     pub amplitude: f64,
     pub time: f64,
-    /// Arrivals without a calibrated amplitude, which took the mean of the other two parts.
+    /// P arrivals without a calibrated amplitude. Like every S, they took the mean of the other two parts.
     pub uncalibrated: usize,
     pub penalties: Vec<Penalty>,
 }

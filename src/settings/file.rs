@@ -184,7 +184,10 @@ fn assign(table: &mut Table, assignment: &Assignment) -> Result<()> {
         None => bail!("unknown key {key}; did you mean {}?", nearest_key(table, &key)),
     }
     let typed: Result<Sections, toml::de::Error> = table.clone().try_into();
-    typed.map(drop).map_err(|error| anyhow!("{key}: {}", error.message()))
+    let in_words = |message: &str| {
+        message.replace("expected usize", "expected a whole number").replace("expected f64", "expected a number")
+    };
+    typed.map(drop).map_err(|error| anyhow!("{key}: {}", in_words(error.message())))
 }
 
 fn slot<'a>(table: &'a mut Table, path: &[String]) -> Option<&'a mut Value> {

@@ -18,6 +18,7 @@ const RMS_PER_TOLERANCE: f64 = 2.0 / 3.0;
 /// One used arrival, as the score sees it.
 #[derive(Clone, Copy, Debug)]
 struct Evidence {
+    wave: Wave,
     distance_km: f64,
     residual_s: f64,
     max_rms_s: f64,
@@ -73,6 +74,7 @@ fn evidence(origin: &Origin, picks: &[Pick], settings: &AssociatorSettings) -> V
         let amplitude_mm = pick.amplitude_mm.filter(|&amplitude| wave == Wave::P && amplitude > 0.0);
         let slant_km = distance_km.hypot(origin.hypocentre.depth_km);
         Some(Evidence {
+            wave,
             distance_km,
             residual_s: arrival.residual_s?,
             max_rms_s: max_rms_s(tolerance_s, settings),
@@ -85,7 +87,8 @@ fn evidence(origin: &Origin, picks: &[Pick], settings: &AssociatorSettings) -> V
 /// The score before its penalties.
 fn parts(arrivals: &[Evidence], rule: Rule) -> Option<Score> {
     let magnitudes: Vec<f64> = arrivals.iter().filter_map(|arrival| arrival.magnitude).collect();
-    let mut score = Score { uncalibrated: arrivals.len() - magnitudes.len(), ..Score::default() };
+    let of_p = arrivals.iter().filter(|arrival| arrival.wave == Wave::P).count();
+    let mut score = Score { uncalibrated: of_p - magnitudes.len(), ..Score::default() };
     let median_magnitude = median(magnitudes);
     for arrival in arrivals {
         let distance = (1.0 - DISTANCE_PENALTY * arrival.distance_km / rule.max_distance_km).max(0.0);

@@ -122,6 +122,36 @@ fn one_profile_serves_networks_from_ten_km_to_a_continent() {
 }
 
 #[test]
+fn the_local_profile_finds_micro_earthquakes_and_leaves_regional_ones() {
+    let mut world = World { profile: Profile::Local, ..World::new(CENTRE, 12, 15.0) };
+    let sources = [world.source(900.0, 50.0, 4.0, 3.0), world.source(912.0, 240.0, 9.0, 7.0)];
+    sources.iter().for_each(|&source| world.record_both(source, 7, 0.03));
+    world.record_both(world.source(2400.0, 120.0, 400.0, 10.0), 12, 0.03);
+    world.add_noise(1.0, 10.0);
+    world.expect(&sources, 1.0);
+}
+
+#[test]
+fn the_global_profile_locates_shallow_and_deep_teleseisms_from_p_alone() {
+    let mut world = World { profile: Profile::Global, ..World::new(CENTRE, 30, 8000.0) };
+    let sources = [world.source(600.0, 70.0, 3000.0, 10.0), world.source(2400.0, 250.0, 2200.0, 560.0)];
+    sources.iter().for_each(|&source| world.record(source, Wave::P, Wave::P, 22, 1.0));
+    world.add_noise(1.0, 2.0);
+    let found = world.expect(&sources, 40.0);
+    assert!((found[1].origins[0].hypocentre.depth_km - 560.0).abs() < 40.0);
+}
+
+#[test]
+fn an_earthquake_in_a_slab_under_the_network_gives_one_event_at_its_depth() {
+    let mut world = World::new(CENTRE, 25, 300.0);
+    let source = world.source(900.0, 300.0, 120.0, 170.0);
+    world.record_both(source, 20, 0.2);
+    world.add_noise(0.5, 5.0);
+    let found = world.expect(&[source], 5.0);
+    assert!((found[0].origins[0].hypocentre.depth_km - 170.0).abs() < 10.0);
+}
+
+#[test]
 fn four_stations_are_enough() {
     let mut world = World::new(CENTRE, 4, 30.0);
     let source = world.source(60.0, 200.0, 12.0, 8.0);

@@ -27,6 +27,8 @@ pub struct Record<'a> {
     event: &'a TrueEvent,
     path: geodesy::Path,
     hypocentral_km: f64,
+    /// A source in the mantle sends no waves along the crust.
+    is_crustal: bool,
     rate_hz: f64,
     noise_m_s: f64,
     dice: Dice,
@@ -57,6 +59,7 @@ impl<'a> Record<'a> {
             event,
             path,
             hypocentral_km: path.distance_km.hypot(hypocentre.depth_km).max(1.0),
+            is_crustal: hypocentre.depth_km < times.model().moho_km(),
             rate_hz: scenario.rate_hz,
             noise_m_s: hiss_m_s(&scenario.noise, site, scenario.rate_hz).max(0.5 / COUNTS_PER_M_S),
             dice,
@@ -155,7 +158,7 @@ impl<'a> Record<'a> {
     }
 
     fn lg_s(&self) -> f64 {
-        self.s.time_s.max(self.hypocentral_km / LG_KM_S)
+        if self.is_crustal { self.s.time_s.max(self.hypocentral_km / LG_KM_S) } else { self.s.time_s }
     }
 
     /// The late coda's time constant.
@@ -192,7 +195,7 @@ impl<'a> Record<'a> {
             coda_s: self.coda_s(),
         };
         let (pg_s, spread_s) = (self.hypocentral_km / PG_KM_S, 0.4 + self.hypocentral_km / 90.0);
-        let packets = if self.p.phase != Phase::PG && pg_s > self.p.time_s + 0.5 {
+        let packets = if self.is_crustal && self.p.phase != Phase::PG && pg_s > self.p.time_s + 0.5 {
             vec![packet(self.p.time_s, 0.5, 0.6 * spread_s), packet(pg_s, 1.0, 1.5 * spread_s)]
         } else {
             vec![packet(self.p.time_s, 1.0, spread_s)]

@@ -13,10 +13,11 @@ use anyhow::{Context, Result, ensure};
 
 use super::Shared;
 use super::messages::{self, UsageError};
+use crate::analysis::compare::SAME_SECONDS;
 use crate::analysis::source::kagan_deg;
-use crate::catalog::{Catalog, Change, Stored};
+use crate::catalog::{Catalog, Change, Selection, Stored};
 use crate::format;
-use crate::model::{Id, Mechanism, Plane};
+use crate::model::{Event, Id, Mechanism, Plane, Span, Time};
 use crate::pipeline::mechanisms;
 
 #[derive(Debug, clap::Args)]
@@ -68,8 +69,20 @@ fn catalog_event(id: &str, shared: &Shared) -> Result<Stored> {
         "{id} is not a file, and there is no catalog {} to look for such an event in",
         path.display()
     );
-    let stored = Catalog::open_existing(&path)?.event(&Id::new(id))?;
+    let catalog = Catalog::open_existing(&path)?;
+    let stored = match (catalog.event(&Id::new(id))?, id.parse()) {
+        (None, Ok(time)) => nearest_event(&catalog, time)?,
+        (stored, _) => stored,
+    };
     stored.with_context(|| format!("{id} is neither a file nor an event of the catalog {}", path.display()))
+}
+
+/// The queue and the bulletin show origin times, not identifiers.
+fn nearest_event(catalog: &Catalog, time: Time) -> Result<Option<Stored>> {
+    let span = Some(Span::around(time, SAME_SECONDS, SAME_SECONDS));
+    let offset = |event: &Event| event.origin().map(|origin| (origin.hypocentre.time.nanos() - time.nanos()).abs());
+    let nearest = catalog.events(&Selection { span, ..Selection::default() })?.into_iter().min_by_key(offset);
+    nearest.map_or(Ok(None), |event| catalog.event(&event.id))
 }
 
 /// Stores mechanisms with their events, in one transaction.

@@ -22,7 +22,7 @@ use crate::workspace::Workspace;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// An event of the catalog, an event file, or a CSV with event,station,azimuth_deg,takeoff_deg,polarity
+    /// An event of the catalog, by its identifier or origin time; an event file; or a CSV with event,station,azimuth_deg,takeoff_deg,polarity
     #[arg(value_name = "EVENT|FILE", required_unless_present = "all")]
     input: Option<String>,
     /// Every event of the catalog but noise; mechanisms of quality A to C are stored where an event has none

@@ -24,7 +24,7 @@ const MOST_LISTED: usize = 500;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// An event of the catalog, or an event file; --from and --to choose among a file's events
+    /// An event of the catalog, by its identifier or origin time, or an event file; --from and --to choose among a file's events
     event: String,
     /// Waveforms [default: those that the catalog remembers]
     #[arg(value_name = "SOURCE")]

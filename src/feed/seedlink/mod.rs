@@ -23,8 +23,8 @@ use self::link::Link;
 use super::{Delivery, FeedSettings};
 use crate::model::Span;
 
-/// When this many packets wait, the servers are kept waiting too.
-const QUEUED_PACKETS: usize = 8192;
+/// When this many packets wait, the servers are kept waiting too. It bounds the memory while a backlog comes in.
+const QUEUED_PACKETS: usize = 2048;
 
 /// What to ask of every server.
 pub struct Request {

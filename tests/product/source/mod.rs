@@ -106,6 +106,7 @@ fn a_catalog_events_tensor_is_found_stored_once_and_exported() {
     assert!(sandbox.read("fits.svg").contains("XX.ST05"));
     assert_eq!(std::fs::read_dir(sandbox.path("cache")).unwrap().count(), 1);
     assert_eq!(json(&sandbox, "source tensor {} archive", &[&id]), first, "the cache gives the same");
+    assert_eq!(json(&sandbox, "source tensor 2024-03-05T13:03:22 archive", &[]), first, "a time names the event");
 
     let unsigned = json(&sandbox, "source tensor {} archive --method env --depths 8 --no-store", &[&id]);
     assert!(unsigned["warnings"].to_string().contains("no polarity decides between P and T"));

@@ -73,7 +73,7 @@ fn parts(score: &Score, width: u16, context: &Context) -> Vec<Line<'static>> {
         let text = match width < 32 {
             true => tr!("{} uncalibrated", score.uncalibrated),
             false => tr!(
-                "{} arrivals have no calibrated amplitude, and take the mean of the other two parts",
+                "P picks with no calibrated amplitude: {}; they take the mean of the other two parts",
                 score.uncalibrated
             ),
         };
