@@ -18,7 +18,7 @@ pub struct Arguments {
     /// The picks; - for standard input
     #[arg(value_name = "PICKS", required = true)]
     files: Vec<PathBuf>,
-    /// How to write the events [default: by the ending of --output, else text]
+    /// How to write the events [default: by the ending of --output, or else text]
     #[arg(long, ignore_case = true)]
     format: Option<EventFormat>,
     /// List the candidates that fell just short on standard error, with the reasons

@@ -9,8 +9,10 @@ use super::stats::input;
 use super::stats::report::{self, Section, percent};
 use crate::analysis::compare::{Offset, SAME_KM, SAME_SECONDS, match_events};
 use crate::analysis::statistics::{bin_of, is_noise, quantile};
-use crate::catalog::Selection;
+use crate::catalog::{Selection, Summary};
 use crate::cli::Shared;
+use crate::cli::bounds::{self, Bounds};
+use crate::earth::regions;
 use crate::feed::Source;
 use crate::model::{Event, Hypocentre, Id, Span, Time};
 
@@ -38,10 +40,10 @@ pub struct Arguments {
     #[arg(long, default_value_t = SAME_KM, value_parser = |text: &str| limit(text, 20_040.0))]
     km: f64,
     /// Count only events of this magnitude or more: by B's magnitude, and by A's for extra ones
-    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = input::magnitude)]
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::magnitude)]
     min_magnitude: Option<f64>,
     #[command(flatten)]
-    bounds: input::Bounds,
+    bounds: Bounds,
     /// Leave out the events of A that have no label
     #[arg(long)]
     reviewed: bool,
@@ -90,10 +92,16 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let is_unbounded_service = matches!(arguments.theirs, Source::Fdsn(_)) && span.start == Time::MIN;
     let our_span = times.reduce(Span::hull).filter(|_| is_unbounded_service);
     let theirs = read(&arguments.theirs, &Selection { span: our_span.or(selection.span), ..selection }, false, shared)?;
+    let bounds = arguments.bounds.selection();
+    // Agencies name regions differently, so a name is looked for in abalo's own for the place.
+    let is_inside = |hypocentre: Hypocentre| {
+        let region = bounds.region.as_ref().map(|_| regions::name(hypocentre.point)).unwrap_or_default();
+        bounds.takes(&Summary { hypocentre, region, ..Summary::default() })
+    };
     let counts = |verdict: &Verdict<'_>| {
         let entry = verdict.reference();
         span.contains(entry.hypocentre.time)
-            && arguments.bounds.region.is_none_or(|area| area.contains(entry.hypocentre.point))
+            && is_inside(entry.hypocentre)
             && arguments.min_magnitude.is_none_or(|least| entry.magnitude.is_some_and(|value| value >= least))
     };
     let within = |seconds, km| Vec::from_iter(judge(&ours, &theirs, seconds, km).into_iter().filter(counts));

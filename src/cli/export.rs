@@ -8,10 +8,11 @@ use clap::builder::PossibleValue;
 
 use crate::catalog::{Catalog, Selection};
 use crate::cli::Shared;
+use crate::cli::bounds::{Bounds, magnitude};
 use crate::cli::messages::{self, UsageError};
 use crate::feed::Source;
 use crate::format::events::{EventFormat, counted};
-use crate::model::{Area, EVENT_TYPES, Event, Id, Label, Span, Status};
+use crate::model::{EVENT_TYPES, Event, Id, Label, Span, Status};
 use crate::pipeline::bulletin;
 
 #[derive(Debug, clap::Args)]
@@ -31,9 +32,8 @@ pub struct Arguments {
     /// Only events of these types, like earthquake or "quarry blast"
     #[arg(long = "type", value_name = "TYPE", value_delimiter = ',')]
     event_types: Vec<String>,
-    /// Only events in a box, SOUTH,NORTH,WEST,EAST in degrees, or whose region's name holds this text
-    #[arg(long, value_name = "BOX|NAME", allow_hyphen_values = true)]
-    region: Option<Region>,
+    #[command(flatten)]
+    bounds: Bounds,
     /// Only events of this magnitude or more
     #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = magnitude)]
     min_magnitude: Option<f64>,
@@ -94,28 +94,6 @@ impl Rating {
     }
 }
 
-#[derive(Clone, Debug)]
-enum Region {
-    Box(Area),
-    Name(String),
-}
-
-impl std::str::FromStr for Region {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Region, String> {
-        if text.contains(char::is_alphabetic) {
-            Ok(Region::Name(text.to_owned()))
-        } else {
-            text.parse().map(Region::Box)
-        }
-    }
-}
-
-fn magnitude(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| "write a number, like 2.5".to_owned())
-}
-
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let selection = arguments.selection(shared)?;
     let mut catalog = Catalog::open_existing(&shared.catalog_path())?;
@@ -167,7 +145,7 @@ impl Arguments {
             [] => vec![Some(Label::Good), Some(Label::Poor)],
             given => given.iter().map(|rating| rating.label()).collect(),
         };
-        let mut selection = Selection {
+        Ok(Selection {
             span: (shared.from.is_some() || shared.to.is_some()).then_some(shared.span()?),
             min_magnitude: self.min_magnitude,
             max_magnitude: self.max_magnitude,
@@ -177,14 +155,8 @@ impl Arguments {
                 .map(|name| name.trim().to_lowercase().replace(['_', '-'], " "))
                 .collect(),
             labels,
-            ..Selection::default()
-        };
-        match &self.region {
-            Some(Region::Box(area)) => selection.area = Some(*area),
-            Some(Region::Name(name)) => selection.region = Some(name.clone()),
-            None => {}
-        }
-        Ok(selection)
+            ..self.bounds.selection()
+        })
     }
 
     fn chosen_events(&self, catalog: &Catalog, selection: &Selection) -> Result<Vec<Event>> {

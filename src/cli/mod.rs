@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand, which takes its arguments, makes one call and prints the result.
 
 mod associate;
+mod bounds;
 mod catalog;
 mod compare;
 mod completions;

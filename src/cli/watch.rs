@@ -24,7 +24,7 @@ const MOST_REMEMBERED: usize = 10_000;
     stopped. --from asks a server for earlier data, and with --to the command ends after that window. \
     The log goes to standard error. SIGTERM stops it cleanly.")]
 pub struct Arguments {
-    /// SeedLink servers or growing SDS trees, and sources of older data [default: those the catalog remembers]
+    /// SeedLink servers or growing SDS trees, and sources of older data [default: those that the catalog remembers]
     #[arg(value_name = "SOURCE")]
     sources: Vec<Source>,
     /// Log only warnings

@@ -36,6 +36,13 @@ const SPELLED_OUT: [(&str, &str); 24] = [
     ("NORTHCENTRAL", "North-Central"),
 ];
 
+/// Names the region where a file did not. Those converted from Nordic have its one-letter distance class instead.
+pub fn complete(region: &mut String, point: Point) {
+    if region.len() <= 1 {
+        *region = name(point);
+    }
+}
+
 /// `Minas Gerais, Brazil`, or `Near Coast of Northern Chile`.
 pub fn name(point: Point) -> String {
     let point = Point::new(point.latitude, wrap_longitude(point.longitude));

@@ -32,7 +32,7 @@ pub struct Arguments {
     /// Hold the origin time, UTC, as for a timed shot; the file must hold one event
     #[arg(long, visible_alias = "fix-time", value_name = "TIME")]
     time: Option<Time>,
-    /// How to write the events [default: by the ending of --output, or text]
+    /// How to write the events [default: by the ending of --output, or else text]
     #[arg(long, ignore_case = true)]
     format: Option<EventFormat>,
 }

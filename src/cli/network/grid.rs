@@ -48,7 +48,8 @@ enum Format {
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let is_sensible = arguments.spacing.is_none_or(|spacing| (0.001..=30.0).contains(&spacing));
     ensure!(is_sensible, UsageError::new("--spacing must be from 0.001 to 30 degrees"));
-    let workspace = shared.standalone(&arguments.sources)?;
+    let is_bare = shared.inventory.is_empty() && arguments.sources.is_empty();
+    let workspace = if is_bare { shared.workspace(&[]) } else { shared.standalone(&arguments.sources) }?;
     workspace.require_stations()?;
     let mut stations = workspace.inventory.stations_during(workspace.span);
     if !arguments.sources.is_empty() {

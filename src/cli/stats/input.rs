@@ -6,23 +6,10 @@ use anyhow::{Result, ensure};
 
 use crate::catalog::{Catalog, Selection, Summary};
 use crate::cli::{Shared, messages};
+use crate::earth::regions;
 use crate::feed::{Source, fdsnws};
 use crate::format;
-use crate::model::{Area, Event, Problem, Span};
-
-#[derive(Debug, clap::Args)]
-pub struct Bounds {
-    /// Only events in a box, SOUTH,NORTH,WEST,EAST in degrees
-    #[arg(long, value_name = "BOX", allow_hyphen_values = true)]
-    pub region: Option<Area>,
-}
-
-pub fn magnitude(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|value| (-10.0..=10.0).contains(value))
-        .ok_or_else(|| "write a magnitude, like 2.5".to_owned())
-}
+use crate::model::{Event, Problem, Span};
 
 /// Visits the selected events that have an origin.
 pub fn for_each_event(
@@ -48,7 +35,14 @@ pub fn for_each_event(
             format_args!("left out: events without an origin ({})", unlocated.len()),
         )]);
     }
-    located.into_iter().filter(|event| selection.takes(&Summary::of(event, 0))).for_each(&mut visit);
+    let is_taken = |event: &Event| {
+        let mut summary = Summary::of(event, 0);
+        if selection.region.is_some() {
+            regions::complete(&mut summary.region, summary.hypocentre.point);
+        }
+        selection.takes(&summary)
+    };
+    located.into_iter().filter(is_taken).for_each(&mut visit);
     Ok(())
 }
 

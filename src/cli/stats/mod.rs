@@ -11,6 +11,7 @@ use super::rows::TableFormat;
 use crate::analysis::statistics::Statistics;
 use crate::catalog::{Catalog, Selection};
 use crate::cli::Shared;
+use crate::cli::bounds::{self, Bounds};
 use crate::feed::Source;
 
 #[derive(Debug, clap::Args)]
@@ -25,12 +26,12 @@ pub struct Arguments {
     #[arg(long, value_parser = ["summary", "months", "scores", "rms", "residuals", "hours", "magnitudes", "stations"])]
     table: Option<String>,
     #[command(flatten)]
-    bounds: input::Bounds,
+    bounds: Bounds,
     /// Only events of this magnitude or more
-    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = input::magnitude)]
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::magnitude)]
     min_magnitude: Option<f64>,
     /// The magnitude of completeness for the b-value [default: estimated]
-    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = input::magnitude)]
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::magnitude)]
     completeness: Option<f64>,
     /// Count only this type of magnitude, like ML, for the b-value
     #[arg(long, value_name = "TYPE")]
@@ -43,9 +44,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
     let selection = Selection {
         span: Some(shared.span()?),
-        area: arguments.bounds.region,
         min_magnitude: arguments.min_magnitude,
-        ..Selection::default()
+        ..arguments.bounds.selection()
     };
     let mut statistics = Statistics::default();
     let add = |event| statistics.add(&event);

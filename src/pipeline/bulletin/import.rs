@@ -42,10 +42,7 @@ pub fn import(catalog: &mut Catalog, events: Vec<Event>, from: &str) -> Result<O
             renamed += 1;
         }
         times.entry(event.id.clone()).or_insert(origin.time);
-        // Files converted from Nordic have its one-letter distance class in place of a region.
-        if event.region.len() <= 1 {
-            event.region = regions::name(origin.point);
-        }
+        regions::complete(&mut event.region, origin.point);
         batch.push(match known {
             Some(known) if is_rounded_copy(&event, &known) => with_opinions(known, event),
             _ => event,

@@ -115,3 +115,14 @@ print(np.log10(np.e) / (mb[mb >= 4.65].mean() - 4.65))";
     let [b, error] = ["b_value", "b_value_error"].map(|name| summary[name].as_f64().unwrap());
     assert!((b - expected).abs() < error, "{b} ± {error}, {expected}");
 }
+
+#[test]
+fn a_region_is_chosen_by_its_name_as_in_export() {
+    let sandbox = Sandbox::new();
+    let places =
+        "2024-01-01T00:00:00Z,-12.5,-41.5\n2024-01-02T00:00:00Z,-15.9,-50.1\n2024-01-03T00:00:00Z,-16.7,-49.3\n";
+    sandbox.write("events.csv", format!("time,latitude,longitude\n{places}"));
+    let compared = report(&sandbox, &["compare", "events.csv", "events.csv", "--region", "goias"]);
+    assert_eq!(tally(&compared["summary"]), [2, 0, 0]);
+    assert_eq!(report(&sandbox, &["stats", "events.csv", "--region", "Bahia"])["summary"]["events"], 1);
+}

@@ -30,6 +30,16 @@ fn the_order_of_picks_and_their_event_column_do_not_matter() {
 }
 
 #[test]
+fn the_grid_is_of_the_catalogs_stations_unless_others_are_named() {
+    let sandbox = one_event();
+    sandbox.run(&["scan", "data"]);
+    assert_eq!(
+        sandbox.run(&["network", "grid"]),
+        sandbox.run(&["network", "grid", "--inventory", "data/stations.xml"])
+    );
+}
+
+#[test]
 fn a_written_grid_reads_back_and_bounds_the_area() {
     let sandbox = one_event();
     let grid = sandbox.run(&["network", "grid", "--inventory", "data/stations.xml", "--profile", "brazil"]);

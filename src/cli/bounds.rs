@@ -1,0 +1,43 @@
+//! The options that narrow events by place and size, alike in every command.
+
+use crate::catalog::Selection;
+use crate::model::Area;
+
+#[derive(Debug, clap::Args)]
+pub struct Bounds {
+    /// Only events in a box, SOUTH,NORTH,WEST,EAST in degrees, or whose region's name holds this text
+    #[arg(long, value_name = "BOX|NAME", allow_hyphen_values = true)]
+    region: Option<Region>,
+}
+
+impl Bounds {
+    pub fn selection(&self) -> Selection {
+        match &self.region {
+            Some(Region::Box(area)) => Selection { area: Some(*area), ..Selection::default() },
+            Some(Region::Name(name)) => Selection { region: Some(name.clone()), ..Selection::default() },
+            None => Selection::default(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Region {
+    Box(Area),
+    Name(String),
+}
+
+impl std::str::FromStr for Region {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Region, String> {
+        if text.contains(char::is_alphabetic) {
+            Ok(Region::Name(text.to_owned()))
+        } else {
+            text.parse().map(Region::Box)
+        }
+    }
+}
+
+pub fn magnitude(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| "write a magnitude, like 2.5".to_owned())
+}
