@@ -1,5 +1,6 @@
 //! Messages and progress, on standard error.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::time::Duration;
 
@@ -29,7 +30,10 @@ pub fn say(message: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{}", printable(&message.to_string()));
 }
 
+/// Tells each problem once, though a step may have met it many times.
 pub fn warn(problems: &[Problem]) {
+    let mut seen = HashSet::new();
+    let problems: Vec<&Problem> = problems.iter().filter(|&problem| seen.insert(problem)).collect();
     for problem in problems.iter().take(MOST_WARNINGS) {
         say(format_args!("warning: {problem}"));
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// Something wrong with an input, which cost only part of it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Problem {
     /// The file and the line, byte or stream in it: `stations.csv line 7`.
     pub place: String,
