@@ -99,6 +99,8 @@ pub struct Solution {
     pub arrivals: Vec<PickedArrival>,
     /// The picked stations and all others in range, by distance.
     pub sites: Vec<Site>,
+    /// Kept because every row and map symbol asks for the event's scale.
+    picked_lags_s: Vec<f64>,
 }
 
 impl Solution {
@@ -121,7 +123,8 @@ impl Solution {
         });
         let arrivals = picked_arrivals(&draft.event, current, locator);
         let sites = sites(origin, &arrivals, locator, range_km);
-        Solution { hypocentre: origin.hypocentre, arrivals, sites }
+        let picked_lags_s = picked_lags_s(&sites, &arrivals);
+        Solution { hypocentre: origin.hypocentre, arrivals, sites, picked_lags_s }
     }
 
     pub fn arrivals_at(&self, station: StationId) -> impl Iterator<Item = &PickedArrival> {
@@ -144,9 +147,7 @@ impl Solution {
 
     /// The S-P time that so great a share of the picked stations stay under, which sets the scale of every view.
     pub fn s_minus_p_s(&self, share: f64) -> f64 {
-        let is_picked = |site: &&Site| self.arrivals.len() < 3 || self.arrivals_at(site.id).next().is_some();
-        let lag = |site: &Site| Some(site.predicted_time(Wave::S)?.seconds_since(site.predicted_time(Wave::P)?));
-        let lags: Vec<f64> = self.sites.iter().filter(is_picked).filter_map(lag).collect();
+        let lags = &self.picked_lags_s;
         lags.get((lags.len().saturating_sub(1) as f64 * share) as usize).copied().unwrap_or(15.0)
     }
 
@@ -207,6 +208,13 @@ fn sites(origin: &Origin, arrivals: &[PickedArrival], locator: Locator<'_>, rang
         })
         .chain(unknown.into_iter().map(Site::unknown))
         .collect()
+}
+
+/// The predicted S-P times of the picked sites in their order, or of all sites while there are under three picks.
+fn picked_lags_s(sites: &[Site], arrivals: &[PickedArrival]) -> Vec<f64> {
+    let is_picked = |site: &&Site| arrivals.len() < 3 || arrivals.iter().any(|picked| picked.station.matches(site.id));
+    let lag = |site: &Site| Some(site.predicted_time(Wave::S)?.seconds_since(site.predicted_time(Wave::P)?));
+    sites.iter().filter(is_picked).filter_map(lag).collect()
 }
 
 fn predictions(hypocentre: &Hypocentre, station: &Station, locator: Locator<'_>) -> Vec<Mark> {

@@ -89,7 +89,7 @@ pub struct StationId {
 impl StationId {
     /// Whether both may name one station: some bulletins give no network, and people type codes in small letters.
     pub fn matches(self, other: StationId) -> bool {
-        let is_same = |a: Code, b: Code| a.as_str().eq_ignore_ascii_case(b.as_str());
+        let is_same = |a: Code, b: Code| a.0.eq_ignore_ascii_case(&b.0);
         is_same(self.station, other.station)
             && (is_same(self.network, other.network) || self.network.is_empty() || other.network.is_empty())
     }
