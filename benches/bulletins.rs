@@ -15,15 +15,18 @@ use measure::Run;
 const BATCH: usize = 500;
 
 fn main() {
-    let folder = tempfile::tempdir().expect("a scratch folder");
-    let [small, large] = [10_000, 100_000].map(|count| import_and_export(folder.path(), count, 4));
+    // A folder for each, or an export would also be timed for deleting the previous one's file.
+    let folder = || tempfile::tempdir().expect("a scratch folder");
+    let [small, large] = [10_000, 100_000].map(|count| import_and_export(folder().path(), count, 4));
     for (index, step) in ["import", "export"].into_iter().enumerate() {
         let (small, large) = (&small[index], &large[index]);
         println!("{step}, 10,000 events of 4 picks: {small}\n{step}, 100,000 events: {large}");
         let (time, memory) = (large.cpu_s / small.cpu_s, large.peak_mb / small.peak_mb);
         println!("  ten times the events take {time:.1} times the CPU and {memory:.1} times the memory (linear is 10)");
     }
-    against_obspy(folder.path(), 1_000, 12);
+    for count in [1_000, 10_000] {
+        against_obspy(folder().path(), count, 12);
+    }
 }
 
 fn against_obspy(folder: &Path, count: usize, picks: usize) {
@@ -57,11 +60,8 @@ fn read_and_write_s(folder: &Path) -> [f64; 2] {
 
 fn import_and_export(folder: &Path, count: usize, picks: usize) -> [Run; 2] {
     write_quakeml(&folder.join("in.xml"), count, picks);
-    let catalog = format!("{count}.db");
-    [&["import", "in.xml"][..], &["export", "--all", "--output", "out.xml"]].map(|arguments| {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_abalo"));
-        measure::run(command.args(arguments).args(["--catalog", &catalog]).current_dir(folder))
-    })
+    [&["import", "in.xml"][..], &["export", "--all", "--output", "out.xml"]]
+        .map(|arguments| measure::run(Command::new(env!("CARGO_BIN_EXE_abalo")).args(arguments).current_dir(folder)))
 }
 
 /// In batches, since a child's peak memory starts from its parent's.
@@ -76,7 +76,8 @@ fn write_quakeml(path: &Path, count: usize, picks: usize) {
         let end = if first + BATCH == count { text.len() } else { text.rfind("</eventParameters>").expect("an end") };
         file.write_all(&text.as_bytes()[start..end]).expect("room on the disk");
     }
-    file.flush().expect("room on the disk");
+    // Or a command's own wait for the disk would include this file.
+    file.flush().and_then(|()| file.get_ref().sync_all()).expect("room on the disk");
 }
 
 fn event(number: usize, picks: usize) -> Event {

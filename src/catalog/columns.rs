@@ -35,19 +35,28 @@ impl<'a, 'connection> Writer<'a, 'connection> {
 pub struct Reader<'a, 'statement> {
     row: &'a Row<'statement>,
     taken: usize,
+    /// The column last fetched, since an optional one is asked for twice.
+    latest: Option<(usize, ValueRef<'a>)>,
 }
 
 impl<'a, 'statement> Reader<'a, 'statement> {
     pub fn new(row: &'a Row<'statement>) -> Self {
-        Reader { row, taken: 0 }
+        Reader { row, taken: 0, latest: None }
     }
 
     pub fn next<T: Columns>(&mut self) -> Result<T> {
         T::read(self)
     }
 
+    fn column(&mut self, index: usize) -> Result<ValueRef<'a>> {
+        match self.latest {
+            Some((latest, value)) if latest == index => Ok(value),
+            _ => Ok(self.latest.insert((index, self.row.get_ref(index)?)).1),
+        }
+    }
+
     fn take<T>(&mut self, convert: impl FnOnce(ValueRef<'a>) -> Result<T, FromSqlError>) -> Result<T> {
-        let value = self.row.get_ref(self.taken)?;
+        let value = self.column(self.taken)?;
         self.taken += 1;
         convert(value).map_err(|cause| Error::FromSqlConversionFailure(self.taken - 1, value.data_type(), cause.into()))
     }
@@ -148,7 +157,7 @@ impl<T: Columns> Columns for Option<T> {
 
     fn read(from: &mut Reader<'_, '_>) -> Result<Option<T>> {
         for index in from.taken..from.taken + T::WIDTH {
-            if from.row.get_ref(index)?.data_type() != Type::Null {
+            if from.column(index)?.data_type() != Type::Null {
                 return T::read(from).map(Some);
             }
         }

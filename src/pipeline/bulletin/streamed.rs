@@ -1,6 +1,8 @@
 //! QuakeML straight from the catalog, in the same memory for any number of events.
 
+use std::collections::VecDeque;
 use std::io::Write;
+use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 
 use anyhow::Result;
@@ -11,8 +13,10 @@ use crate::format::events;
 use crate::model::{Event, Outcome};
 
 /// The events that are handed over at a time, and the batches that may wait.
-const BATCH: usize = 50;
-const WAITING: usize = 8;
+const BATCH: usize = 25;
+const WAITING: usize = 4;
+/// Besides the waiting batches, one is being filled and one written.
+const MOST_UNWRITTEN: usize = (WAITING + 2) * BATCH;
 
 /// Writes the selected events while another thread reads the next ones. Gives their number.
 pub fn stream_quakeml(
@@ -21,13 +25,18 @@ pub fn stream_quakeml(
     agency: &str,
     output: &mut dyn Write,
 ) -> Result<Outcome<usize>> {
-    let (sender, batches) = sync_channel::<Vec<Event>>(WAITING);
+    let (sender, batches) = sync_channel::<Vec<Arc<Event>>>(WAITING);
     std::thread::scope(|scope| {
         let reading = scope.spawn(move || -> Result<usize> {
             let (mut batch, mut count) = (Vec::new(), 0);
+            // The reader frees what it allocated; if the writer did, the two would queue for the allocator's lock.
+            let mut sent = VecDeque::new();
             // Sending fails only after writing has, whose error is the one to tell.
             catalog.for_each_event(selection, |mut event| {
                 credit(&mut event, agency);
+                let event = Arc::new(event);
+                sent.truncate(MOST_UNWRITTEN);
+                sent.push_front(Arc::clone(&event));
                 batch.push(event);
                 count += 1;
                 if batch.len() == BATCH {
