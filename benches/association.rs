@@ -1,6 +1,6 @@
 //! Association against PyOcto on the same picks, and the time, memory and accuracy of `scan` as the archive grows.
 //!
-//! The long archive is 10 hours of 100 stations, or as many hours as `ABALO_BENCH_HOURS` says.
+//! The long archive is a day of 100 stations, or as many hours as `ABALO_BENCH_HOURS` says.
 
 mod measure;
 
@@ -25,7 +25,7 @@ const FARTHEST_PICK_KM: f64 = 150.0;
 fn main() {
     let folder = tempfile::tempdir().unwrap();
     against_pyocto(folder.path());
-    let hours: f64 = std::env::var("ABALO_BENCH_HOURS").map_or(10.0, |hours| hours.parse().unwrap());
+    let hours: f64 = std::env::var("ABALO_BENCH_HOURS").map_or(24.0, |hours| hours.parse().unwrap());
     let short = scan(hours / 10.0);
     let long = scan(hours);
     println!(
