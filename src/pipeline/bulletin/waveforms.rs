@@ -9,7 +9,7 @@ use crate::earth::geodesy;
 use crate::format::events::counted;
 use crate::format::events::html::{Section, SectionRow};
 use crate::format::miniseed;
-use crate::model::{Event, Origin, Outcome, Problem, Reading, Span, StationId, StreamId, Trace};
+use crate::model::{Event, Origin, Outcome, Problem, Reading, Span, StationId, StreamId, Time, Trace};
 use crate::signal::filter::FilterChain;
 use crate::workspace::Workspace;
 
@@ -59,9 +59,16 @@ fn candidates(origin: &Origin, readings: &[Reading], workspace: &Workspace) -> V
         let measured = known.map(|station| geodesy::distance_km(origin.hypocentre.point, station.point));
         let stream = streams.into_iter().min_by_key(|stream| rank(stream, reading))?;
         let distance_km = measured.or(reading.and_then(|reading| reading.arrival?.distance_km));
-        (reading.is_some() || !any_picked).then_some(SectionRow { stream, distance_km, traces: Vec::new() })
+        let passed = distance_km.map_or(Time::MAX, |km| waves_passed(origin, km));
+        (reading.is_some() || !any_picked).then_some(SectionRow { stream, distance_km, passed, traces: Vec::new() })
     };
     verticals.into_iter().filter_map(row).collect()
+}
+
+/// With a wide margin, since sediments delay the peak and the origin may be off.
+fn waves_passed(origin: &Origin, distance_km: f64) -> Time {
+    let slowest_s = distance_km.hypot(origin.hypocentre.depth_km) / SLOWEST_KM_PER_S;
+    origin.hypocentre.time.plus_seconds(1.25 * slowest_s + 8.0)
 }
 
 /// The picked sensor first, then seismometers before accelerometers, and fast before slow.
