@@ -6,6 +6,7 @@
 use nalgebra::Vector3;
 
 use crate::model::Point;
+pub use crate::model::wrap_longitude;
 
 const EQUATORIAL_RADIUS_KM: f64 = 6378.137;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
@@ -43,11 +44,6 @@ pub fn destination(from: Point, azimuth_deg: f64, distance_km: f64) -> Point {
 pub fn centroid(points: impl IntoIterator<Item = Point>) -> Option<Point> {
     let sum = points.into_iter().map(|point| Position::new(point).0).reduce(|sum, next| sum + next)?;
     Some(Position(sum).point())
-}
-
-/// The same meridian, from -180 up to 180.
-pub fn wrap_longitude(degrees: f64) -> f64 {
-    if (-180.0..180.0).contains(&degrees) { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
 }
 
 /// A point made ready for many distances: its direction from the Earth's centre.

@@ -20,6 +20,11 @@ impl Point {
     }
 }
 
+/// The same meridian, from -180 up to 180.
+pub fn wrap_longitude(degrees: f64) -> f64 {
+    if (-180.0..180.0).contains(&degrees) { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
+}
+
 /// `LAT,LON` or `LAT LON` in degrees. Longitudes may also run from 0 to 360.
 impl std::str::FromStr for Point {
     type Err = String;
@@ -33,7 +38,7 @@ impl std::str::FromStr for Point {
         };
         let latitude = degrees("latitude", latitude, -90.0, 90.0)?;
         let longitude = degrees("longitude", longitude, -360.0, 360.0)?;
-        Ok(Point::new(latitude, longitude - 360.0 * ((longitude + 180.0) / 360.0).floor()))
+        Ok(Point::new(latitude, wrap_longitude(longitude)))
     }
 }
 

@@ -67,8 +67,11 @@ fn candidates(origin: &Origin, readings: &[Reading], workspace: &Workspace) -> V
 
 /// With a wide margin, since sediments delay the peak and the origin may be off.
 fn waves_passed(origin: &Origin, distance_km: f64) -> Time {
-    let slowest_s = distance_km.hypot(origin.hypocentre.depth_km) / SLOWEST_KM_PER_S;
-    origin.hypocentre.time.plus_seconds(1.25 * slowest_s + 8.0)
+    origin.hypocentre.time.plus_seconds(1.25 * slowest_travel_s(origin, distance_km) + 8.0)
+}
+
+fn slowest_travel_s(origin: &Origin, distance_km: f64) -> f64 {
+    distance_km.hypot(origin.hypocentre.depth_km) / SLOWEST_KM_PER_S
 }
 
 /// The picked sensor first, then seismometers before accelerometers, and fast before slow.
@@ -86,7 +89,7 @@ fn view(origin: &Origin, magnitude: Option<f64>, rows: &[SectionRow], readings: 
     let shown =
         readings.iter().filter(|reading| rows.iter().any(|row| row.stream.station == reading.pick.stream.station));
     let last_pick_s = shown.map(|reading| reading.pick.time.seconds_since(time)).fold(0.0, f64::max);
-    let slowest_s = reach_km.map_or(2.0 * last_pick_s, |km| km.hypot(origin.hypocentre.depth_km) / SLOWEST_KM_PER_S);
+    let slowest_s = reach_km.map_or(2.0 * last_pick_s, |km| slowest_travel_s(origin, km));
     let length_s = (slowest_s.max(1.15 * last_pick_s) + 4.0).min(LONGEST_SECTION_S);
     let band_hz = match slowest_s * SLOWEST_KM_PER_S {
         km if km < 80.0 && magnitude.is_some_and(|magnitude| magnitude < 2.0) => (8.0, 35.0),
