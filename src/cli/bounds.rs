@@ -1,6 +1,7 @@
 //! The options that narrow events by place and size, alike in every command.
 
 use crate::catalog::Selection;
+use crate::cli::locate::ranges;
 use crate::model::Area;
 
 #[derive(Debug, clap::Args)]
@@ -40,4 +41,9 @@ impl std::str::FromStr for Region {
 
 pub fn magnitude(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| "write a magnitude, like 2.5".to_owned())
+}
+
+/// For the statistics, which count in bins from such a magnitude on.
+pub fn plausible_magnitude(text: &str) -> Result<f64, String> {
+    ranges::within(-10.0, 10.0)(text)
 }

@@ -40,7 +40,7 @@ pub struct Arguments {
     #[arg(long, default_value_t = SAME_KM, value_parser = |text: &str| limit(text, 20_040.0))]
     km: f64,
     /// Count only events of this magnitude or more: by B's magnitude, and by A's for extra ones
-    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::magnitude)]
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::plausible_magnitude)]
     min_magnitude: Option<f64>,
     #[command(flatten)]
     bounds: Bounds,

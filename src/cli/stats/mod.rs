@@ -28,10 +28,10 @@ pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     /// Only events of this magnitude or more
-    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::magnitude)]
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::plausible_magnitude)]
     min_magnitude: Option<f64>,
     /// The magnitude of completeness for the b-value [default: estimated]
-    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::magnitude)]
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = bounds::plausible_magnitude)]
     completeness: Option<f64>,
     /// Count only this type of magnitude, like ML, for the b-value
     #[arg(long, value_name = "TYPE")]

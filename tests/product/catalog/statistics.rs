@@ -126,3 +126,11 @@ fn a_region_is_chosen_by_its_name_as_in_export() {
     assert_eq!(tally(&compared["summary"]), [2, 0, 0]);
     assert_eq!(report(&sandbox, &["stats", "events.csv", "--region", "Bahia"])["summary"]["events"], 1);
 }
+
+#[test]
+fn a_magnitude_that_no_earthquake_has_is_refused() {
+    let sandbox = Sandbox::new();
+    for arguments in [&["stats", "--completeness", "-1e300"][..], &["compare", "a", "b", "--min-magnitude", "25"]] {
+        assert!(sandbox.refusal(arguments).contains("from -10 to 10"), "{arguments:?}");
+    }
+}
