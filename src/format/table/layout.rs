@@ -249,3 +249,26 @@ impl Cells {
         &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn a_header_has_the_cells_that_the_csv_reader_finds(line in "[ab \",;|\t]{1,12}") {
+            for delimiter in b",;|\t".iter().copied().filter(|delimiter| line.as_bytes().contains(delimiter)) {
+                let record = reader(&line, delimiter).into_records().next().unwrap().unwrap();
+                let expected: Vec<&str> = record.iter().map(|cell| cleaned(cell, delimiter)).collect();
+                prop_assert_eq!(header_cells(&line, delimiter), expected);
+            }
+        }
+    }
+}
