@@ -36,6 +36,11 @@ pub fn destination(from: Point, azimuth_deg: f64, distance_km: f64) -> Point {
     Projection::new(from).to_point(east * distance_km, north * distance_km)
 }
 
+/// The nearest of the eight points of the compass, clockwise from 0 for north.
+pub fn octant(azimuth_deg: f64) -> usize {
+    (azimuth_deg.rem_euclid(360.0) / 45.0).round() as usize % 8
+}
+
 /// The middle of some points, right across the antimeridian too.
 pub fn centroid(points: impl IntoIterator<Item = Point>) -> Option<Point> {
     let sum = points.into_iter().map(|point| Position::new(point).0).reduce(|sum, next| sum + next)?;

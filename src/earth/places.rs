@@ -5,7 +5,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::geodesy::{Position, Projection, wrap_longitude};
+use super::geodesy::{Position, Projection, octant, wrap_longitude};
 use crate::model::{KM_PER_DEGREE, Point};
 
 const UNITS_PER_DEGREE: f64 = 180.0;
@@ -55,11 +55,6 @@ pub struct Locality<'a> {
 }
 
 impl Locality<'_> {
-    /// Clockwise from 0 for north.
-    pub fn octant(&self) -> usize {
-        (self.azimuth_deg / 45.0).round() as usize % 8
-    }
-
     /// Whether it is too near for a direction to mean anything.
     pub fn is_at(&self) -> bool {
         self.distance_km < 1.0
@@ -69,7 +64,7 @@ impl Locality<'_> {
 impl fmt::Display for Locality<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.is_at() {
-            write!(formatter, "{:.0} km {} of ", self.distance_km, COMPASS[self.octant()])?;
+            write!(formatter, "{:.0} km {} of ", self.distance_km, COMPASS[octant(self.azimuth_deg)])?;
         }
         formatter.write_str(self.name)
     }

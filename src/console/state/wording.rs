@@ -4,14 +4,14 @@ use crate::analysis::locate::Shift;
 use crate::analysis::tune::faults::Fault;
 use crate::console::language::{tr, translate};
 use crate::console::widgets::{kilometres, signed};
+use crate::earth::geodesy::octant;
 use crate::earth::places::Gazetteer;
 use crate::model::{Family, Point, Resemblance};
 use crate::review::{Concern, Reason};
 
 /// `NE`.
 pub fn compass(azimuth_deg: f64) -> &'static str {
-    let octant = (azimuth_deg.rem_euclid(360.0) / 45.0).round() as usize % 8;
-    tr!("N NE E SE S SW W NW").split(' ').nth(octant).unwrap_or("")
+    tr!("N NE E SE S SW W NW").split(' ').nth(octant(azimuth_deg)).unwrap_or("")
 }
 
 /// `12 km NE of Sete Lagoas`; `None` far from any place.
