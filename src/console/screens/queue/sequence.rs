@@ -114,7 +114,7 @@ impl SequencePlot {
             let text = format!(
                 "◆ {} {}",
                 event.hypocentre.time.floor(NANOS_PER_SECOND).readable(0),
-                table::magnitude(event, false)
+                table::magnitude(event, false, 4)
             );
             footer(buffer, inside, Line::styled(text, theme.accent));
         }

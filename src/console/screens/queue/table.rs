@@ -30,7 +30,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scroll: &mut Scroll, selected: Opti
     let sample = || listing.shown().take(2000);
     let has_types = sample().any(|event| event.event_type.is_some() || event.has_hint);
     let has_families = sample().any(|event| event.family.is_some());
-    let magnitude_width = sample().take(MEASURED_ROWS).map(|event| magnitude(event, is_narrow).width()).max();
+    let measured = || sample().take(MEASURED_ROWS);
+    let value_width = measured().filter_map(Summary::magnitude_text).map(|text| text.width()).fold(4, usize::max);
+    let magnitude_width = measured().map(|event| magnitude(event, is_narrow, value_width).width()).max();
     let magnitude_width = magnitude_width.unwrap_or(0).max(if count > MEASURED_ROWS { 9 } else { 0 });
     // A narrow queue of a single day has its date in the heading.
     let day = |event: &Summary| event.hypocentre.time.floor(DAY_NANOS);
@@ -70,8 +72,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scroll: &mut Scroll, selected: Opti
             3
         }),
     ];
-    let cells =
-        |row: usize| listing.row(row).map_or_else(Vec::new, |event| cells(event, is_narrow, time_start, context));
+    let cells = |row: usize| {
+        listing.row(row).map_or_else(Vec::new, |event| cells(event, is_narrow, time_start, value_width, context))
+    };
     Grid { columns: &columns, count, selected, scroll }.render(buffer, inside, theme, cells);
     footer(buffer, inside, Line::styled(format!("{}/{count}", selected.map_or(0, |row| row + 1)), theme.faint));
 }
@@ -128,15 +131,21 @@ pub fn sign(event: &Summary, context: &Context) -> (char, Style) {
 }
 
 /// ` 2.4 Md uncal.`, or in short ` 2.4 Md*`.
-pub fn magnitude(event: &Summary, is_short: bool) -> String {
+pub fn magnitude(event: &Summary, is_short: bool, value_width: usize) -> String {
     let kind = match is_short && event.magnitude_uncalibrated {
         true => format!("{}*", event.magnitude_kind),
         false => event.magnitude_kind_text(),
     };
-    event.magnitude_text().map_or_else(String::new, |value| format!("{value:>4} {kind}"))
+    event.magnitude_text().map_or_else(String::new, |value| format!("{value:>value_width$} {kind}"))
 }
 
-fn cells(event: &Summary, is_narrow: bool, time_start: usize, context: &Context) -> Vec<Span<'static>> {
+fn cells(
+    event: &Summary,
+    is_narrow: bool,
+    time_start: usize,
+    value_width: usize,
+    context: &Context,
+) -> Vec<Span<'static>> {
     let (theme, listing) = (&context.theme, &context.listing);
     let (sign, sign_style) = sign(event, context);
     let work = if listing.marked.contains(&event.id) {
@@ -173,7 +182,7 @@ fn cells(event: &Summary, is_narrow: bool, time_start: usize, context: &Context)
         Span::styled(format!("{work}{sign}{elsewhere}"), sign_style),
         confidence,
         plain(time[time_start..].to_owned()),
-        plain(magnitude(event, is_narrow)),
+        plain(magnitude(event, is_narrow, value_width)),
         plain(format!("{:.0}{}", event.hypocentre.depth_km + 0.0, if event.depth_fixed { " f" } else { "  " })),
         plain(optional(event.score, 2)),
         plain(event.used_phases.map_or_else(String::new, |count| count.to_string())),
