@@ -17,7 +17,7 @@ use crate::workspace::Workspace;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// QuakeML, SCML, Nordic, IMS1.0, tables or phase files, gzip too; a folder of them; or - for standard input
+    /// QuakeML, SCML, Nordic, IMS1.0, SAC, tables or phase files, packed too; a folder of them; or - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Waveforms to review these events against, for the catalog to remember; may be repeated
