@@ -218,7 +218,7 @@ impl App {
             _ if context.relocation.is_running() && command.action.entry().waits => true,
             Action::Export | Action::ExportWaveforms => !context.session.is_idle() || self.files.is_writing(),
             Action::Quit => self.files.is_writing(),
-            Action::Snap => context.seismograms.is_loading(),
+            Action::Snap | Action::Onsets => context.seismograms.is_loading(),
             Action::NextConcern => context.checks.is_running(),
             _ => false,
         }
@@ -259,6 +259,8 @@ impl App {
                 _ => None,
             };
         }
+        let typed = key.code.as_char().filter(|_| (key.modifiers - KeyModifiers::SHIFT).is_empty());
+        let command = typed.and_then(|typed| self.screens[self.context.screen as usize].key(typed)).or(command);
         let command = command.filter(|command| command.action.applies_to(self.context.screen))?;
         if command.is_incomplete() {
             self.ask(command.action);

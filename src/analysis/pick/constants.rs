@@ -43,6 +43,9 @@ pub const SEPARATION: usize = 3;
 /// The evidence that a second look needs, and how sure it then is of the wave.
 pub const SECOND_LOOK_EVIDENCE: f64 = 15.0;
 pub const SECOND_LOOK_CONFIDENCE: f64 = 0.6;
+/// Not fitted: the evidence from which an onset is offered to an analyst, and how far apart two must be to be a choice.
+pub const CANDIDATE_EVIDENCE: f64 = 8.0;
+pub const CANDIDATES_APART_S: f64 = 0.15;
 
 // The classifier. Fitted on the fitting sets, the weights by logistic regression. `Features` defines the terms.
 

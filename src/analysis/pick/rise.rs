@@ -81,8 +81,9 @@ impl RiseDetector {
                 if frame >= scale.next_test {
                     scale.test(bands, self.since, frame);
                 }
-                if scale.is_close && rise.is_none() && scale.peaks_at(bands, self.since, frame) {
-                    rise = Some(Rise { frame, after: scale.after });
+                if scale.is_close && rise.is_none() {
+                    let peak = scale.peak_at(bands, 0..bands.groups(), self.since, frame, LEAST_EVIDENCE);
+                    rise = peak.map(|_| Rise { frame, after: scale.after });
                 }
                 next = next.min(if scale.is_close { frame + 1 } else { scale.next_test });
             }
@@ -98,6 +99,16 @@ impl RiseDetector {
             (Rise { frame, after: scale.after }, scale.evidence(bands, groups.clone(), self.since, frame))
         });
         weighed.filter(|(_, evidence)| *evidence > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Every frame and scale at which the evidence in some groups peaks, however low.
+    pub fn peaks(&self, bands: &Bands, groups: Range<usize>, frames: Range<usize>) -> Vec<(Rise, f64)> {
+        let trials = frames.flat_map(|frame| self.scales.iter().map(move |scale| (frame, scale)));
+        let peak = |(frame, scale): (usize, &Scale)| {
+            let evidence = scale.peak_at(bands, groups.clone(), self.since, frame, 0.0)?;
+            Some((Rise { frame, after: scale.after }, evidence))
+        };
+        trials.filter_map(peak).collect()
     }
 }
 
@@ -150,11 +161,12 @@ impl Scale {
         self.is_close = self.sensitivity * evidence.reduce_add() >= NEIGHBOUR_SHARE * LEAST_EVIDENCE;
     }
 
-    fn peaks_at(&self, bands: &Bands, since: usize, frame: usize) -> bool {
-        let at = |frame: usize| self.evidence(bands, 0..bands.groups(), since, frame);
+    /// The evidence at a frame, if it is at least `least` and more than at any other within a window.
+    fn peak_at(&self, bands: &Bands, groups: Range<usize>, since: usize, frame: usize, least: f64) -> Option<f64> {
+        let at = |frame: usize| self.evidence(bands, groups.clone(), since, frame);
         let evidence = at(frame);
         let is_peak_within =
             |offset: usize| at(frame + offset) < evidence && at(frame.saturating_sub(offset)) < evidence;
-        evidence >= LEAST_EVIDENCE && (1..=self.after).all(is_peak_within)
+        (evidence >= least && (1..=self.after).all(is_peak_within)).then_some(evidence)
     }
 }

@@ -276,15 +276,20 @@ fn a_second_look_finds_what_was_too_weak_to_trigger_and_seldom_anything_in_noise
     let look = |centre_s: f64| {
         let window = Span::around(at(centre_s), 1.0, 1.0);
         let traces = recording.0.each_ref().map(|trace| trace.cut(window.padded(6.0, 3.0)).unwrap());
-        look_again(
-            &recording.0.each_ref().map(|trace| trace.stream),
-            &traces,
-            Wave::P,
-            window,
-            &auto(),
-            &Inventory::default(),
-        )
+        let streams = recording.0.each_ref().map(|trace| trace.stream);
+        SecondLook::new(&streams, &traces, Wave::P, window, &auto())?.clearest(&Inventory::default())
     };
     assert_picks(look(90.3).as_slice(), &[(Wave::P, 90.0)], 0.15);
     assert!((4..44).filter_map(|step| look(2.0 * f64::from(step))).count() <= 2);
+}
+
+#[test]
+fn a_weak_onset_and_the_strong_one_that_follows_it_are_both_candidates() {
+    let recording =
+        Recording::new(30.0, 100.0).with_wave(20.0, 14.0, [4.0, 0.0, 0.0]).with_wave(21.2, 9.0, [80.0, 0.0, 0.0]);
+    let (streams, settings) = (recording.0.each_ref().map(|trace| trace.stream), auto());
+    let look = SecondLook::new(&streams, &recording.0, Wave::P, Span::around(at(21.0), 2.0, 2.0), &settings).unwrap();
+    let clearest = &mut look.candidates(None, &Inventory::default())[..2];
+    clearest.sort_by_key(|pick| pick.time);
+    assert_picks(clearest, &[(Wave::P, 20.0), (Wave::P, 21.2)], 0.1);
 }

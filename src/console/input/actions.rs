@@ -81,6 +81,7 @@ actions! {
     Repick "repick" [], Optional("[station]"), WAITS, "Pick every station anew at the predicted times, and relocate";
     TakePicks "take-picks" [], None, WAITS, "Take over the most similar event's picks by correlation, and relocate";
     NextConcern "next-concern" [], None, WAITS, "Go to the pick that most needs a look, and say why";
+    Onsets "onsets" [], Optional("[LETTER]"), WAITS, "Mark the onsets near P and S with letters; typing one picks it";
     DropEpicentre "drop" [], Optional("[LAT,LON]"), WAITS, "Move the epicentre on the map, and repick from there";
     Commit "commit" [], None, WAITS, "Store the edits without rating";
     Undo "undo" [], None, WAITS, "Take back the last edit or commit";
@@ -265,7 +266,7 @@ impl Command {
     /// The screen that it is executed on, if it is given on another.
     pub fn leads_to(&self, current: ScreenId) -> Option<ScreenId> {
         let screen = match self.action {
-            Action::NextConcern => Picker,
+            Action::NextConcern | Action::Onsets => Picker,
             Action::DropEpicentre if self.argument.is_empty() => Origin,
             action if action.applies_to(current) => current,
             action => action.entry().screens[0],

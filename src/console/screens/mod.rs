@@ -27,6 +27,11 @@ pub trait Screen {
     /// Starts the jobs that the state calls for and takes in their results. It runs often, so it must be quick.
     fn update(&mut self, is_visible: bool, context: &mut Context) -> Result<()>;
 
+    /// The command of a key that means something else for now than the keymap says.
+    fn key(&self, _: char) -> Option<Command> {
+        None
+    }
+
     /// Sees every command first, and may take it or give another, as while the epicentre is being moved.
     fn intercept(&mut self, command: Command, _: &mut Context) -> Option<Command> {
         Some(command)

@@ -1,5 +1,7 @@
 //! The record section, which the queue and the picker share.
 
+use std::ops::Range;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Position, Rect};
 use unicode_width::UnicodeWidthStr;
@@ -11,7 +13,7 @@ use crate::console::widgets::{
     AmplitudeScale, Band, DotColumns, FlagLine, Scroll, TraceMark, TraceMarkKind, kilometres, put, seconds_axis,
     signed, time_at,
 };
-use crate::model::{Phase, Span, Time, Wave};
+use crate::model::{Phase, Span, StationId, Time, Wave};
 
 /// Below this width a row gives up its network and its distance.
 const NARROW: u16 = 70;
@@ -78,6 +80,8 @@ pub struct RecordSection<'a> {
     pub row_height: Option<u16>,
     pub gain: f64,
     pub shows_predicted: bool,
+    /// The onsets that have letters.
+    pub letters: Vec<(StationId, TraceMark)>,
 }
 
 /// Where a section was last drawn, for the mouse.
@@ -104,14 +108,19 @@ impl RecordSection<'_> {
         Some((row, placement.traces.contains(position).then(|| time_at(position.x, span, placement.traces))))
     }
 
+    pub fn letters_at(&self, station: StationId) -> impl Iterator<Item = TraceMark> {
+        self.letters.iter().filter(move |(own, _)| *own == station).map(|(_, mark)| *mark)
+    }
+
     /// How many rows fit in an area, with the axis.
     pub fn room(area: Rect) -> usize {
         let lines = usize::from(area.height.saturating_sub(1));
         if lines >= 16 { lines / 2 } else { lines }
     }
 
-    pub fn draw(&self, buffer: &mut Buffer, area: Rect, placement: &mut Placement, context: &Context) {
-        let [mut rows, axis] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(area);
+    /// The rows in view, and the part of the area that they fill.
+    pub fn in_view(&self, area: Rect, placement: &mut Placement) -> (Range<usize>, Rect) {
+        let mut rows = Rect { height: area.height.saturating_sub(1), ..area };
         let (count, selected) = (self.sites.len(), self.selected.map(|(row, _)| row));
         let in_view = match self.row_height.map(|height| height.min(rows.height.max(1))) {
             Some(height) => {
@@ -121,6 +130,11 @@ impl RecordSection<'_> {
             }
             None => placement.scroll.spread(rows, RecordSection::room(area), count, selected),
         };
+        (in_view, rows)
+    }
+
+    pub fn draw(&self, buffer: &mut Buffer, area: Rect, placement: &mut Placement, context: &Context) {
+        let (in_view, rows) = self.in_view(area, placement);
         let is_narrow = area.width < NARROW;
         let name_width = self.sites.iter().map(|site| name(site, is_narrow).width()).max().unwrap_or(0).min(14);
         let label_width = name_width as u16 + if is_narrow { 8 } else { 16 };
@@ -139,7 +153,7 @@ impl RecordSection<'_> {
             draw_label(buffer, line, row.site, name_width, is_narrow, row.magnified.is_some(), context);
             row.draw_texts(buffer, traces, &mut named_events, context);
         }
-        let (zero, axis) = (Time::default(), Rect { y: rows.bottom(), height: axis.height, ..traces });
+        let (zero, axis) = (Time::default(), Rect { y: rows.bottom(), height: area.height.min(1), ..traces });
         seconds_axis(buffer, axis, Span::around(zero, self.window_s.0, self.window_s.1), zero, context.theme.faint);
     }
 
@@ -175,6 +189,7 @@ impl RecordSection<'_> {
         }
         let mut marks = marks(site, solution, self.shows_predicted, false);
         marks.extend(context.other_arrivals.at(site.id));
+        marks.extend(self.letters_at(site.id));
         let magnified = self.selected.filter(|(selected, _)| *selected == index).map(|(_, span)| span);
         Row { site, band, span, parts, marks, magnified }
     }

@@ -238,6 +238,11 @@ impl Seismograms {
         self.lanes(site.id).get(self.component_for(self.wave, site, solution))
     }
 
+    /// All that is loaded, for a job.
+    pub fn recordings(&self) -> Recordings {
+        self.recordings.clone().unwrap_or_default()
+    }
+
     pub fn recording(&self, station: StationId) -> Option<&StationRecording> {
         self.recordings.as_ref()?.get(&station)
     }

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use ratatui::buffer::Cell;
+use ratatui::style::Modifier;
+
 use super::fixture::{Console, WORLD, World, true_onset};
 use crate::analysis::simulate::{Scenario, Simulation};
 use crate::console::Language;
@@ -108,6 +111,42 @@ fn one_key_goes_to_the_late_pick_and_says_why_and_then_to_the_others() {
     console.keys("home x ;").shows("P at ST01: no pick, only 14.2 km away");
 }
 
+/// The first letter of a wave in a station's row.
+fn letter_of(console: &Console, station: &str, phase: Phase) -> String {
+    let (_, row) = console.find(&format!("XX.{station} "));
+    let is_letter = |cell: &&Cell| cell.modifier.contains(Modifier::REVERSED);
+    let cells = [row - 1, row].into_iter().flat_map(|y| (25..console.frame.area.width).map(move |x| (x, y)));
+    let letters = cells.map(|position| &console.frame[position]).filter(is_letter).map(|cell| cell.symbol().to_owned());
+    letters.into_iter().find(|letter| (*letter == letter.to_uppercase()) == (phase == Phase::S)).unwrap()
+}
+
+#[test]
+fn a_letter_picks_its_onset_and_shows_it() {
+    let mut console = Console::open();
+    let before = console.event();
+    console.keys("'").shows("a small letter picks P, a capital S");
+    let letters =
+        [("ST03", Phase::P), ("ST04", Phase::S)].map(|(at, phase)| (at, phase, letter_of(&console, at, phase)));
+    for (station, phase, letter) in letters {
+        console.keys(&letter).shows(&format!("┌ XX.{station}"));
+        let pick = console.arrival(station, phase.wave().unwrap()).unwrap().0;
+        let error_s = pick.time.seconds_since(true_onset(3, station, phase));
+        assert!(pick.mode == Mode::Manual && error_s.abs() < 0.1, "{error_s} s\n{}", console.text());
+        assert_eq!(pick.stream.channel.as_str().ends_with('Z'), phase == Phase::P);
+    }
+    console.keys("u u").shows("a small letter picks P").keys("esc").shows("aligned on P");
+    assert_eq!(console.event(), before);
+}
+
+#[test]
+fn a_letter_that_no_onset_has_edits_nothing_and_other_keys_end_the_letters() {
+    let mut console = Console::open();
+    let before = console.event();
+    console.keys("' x").shows("no onset is marked x");
+    assert_eq!(console.event(), before);
+    console.keys("right").shows("aligned on P").keys("x").shows("deleted P").keys("' ]").shows("aligned on P");
+}
+
 #[test]
 fn the_residual_and_the_shift_follow_a_moving_pick_without_relocating() {
     let mut console = Console::open();
@@ -176,13 +215,25 @@ fn one_key_switches_between_rstt_and_the_plain_model_and_tells_the_shift() {
 fn repicking_and_places_speak_portuguese() {
     let mut console = Console::with(160, 45, |settings, _| settings.console.language = Language::Pt);
     console.shows(" km a ").keys(";").shows("P em ST03: resíduo +0.60 s").keys("*").shows("relido: ");
+    console.keys("u '").shows("minúscula marca a P");
 }
 
 #[test]
 fn every_keymap_has_a_key_for_all_that_the_default_one_adds() {
-    let in_picker =
-        ["repick", "repick station", "next-concern", "drop", "rstt", "unfiltered", "scale", "similar", "take-picks"];
-    let in_queue = ["repick", "view", "take-picks", "family", "fold", "fold all", "mark-family", "name-family"];
+    let in_picker = [
+        "repick",
+        "repick station",
+        "next-concern",
+        "drop",
+        "rstt",
+        "unfiltered",
+        "scale",
+        "similar",
+        "take-picks",
+        "onsets",
+    ];
+    let in_queue =
+        ["repick", "onsets", "view", "take-picks", "family", "fold", "fold all", "mark-family", "name-family"];
     for name in ["default", "vim", "scolv"] {
         let keymap = Keymap::load(name).unwrap();
         for (screen, commands) in [(ScreenId::Picker, &in_picker[..]), (ScreenId::Queue, &in_queue)] {

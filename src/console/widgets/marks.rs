@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
+use ratatui::style::{Modifier, Style};
 use unicode_width::UnicodeWidthStr;
 
 use super::panel::put;
@@ -30,6 +30,8 @@ pub enum TraceMarkKind {
     /// Automatic, and the origin before this one lacked it.
     Added,
     Manual,
+    /// An onset that this key would pick.
+    Lettered(char),
 }
 
 /// A pick or a predicted phase. The kinds differ in shape, and the waves in colour.
@@ -46,6 +48,8 @@ impl TraceMark {
             (TraceMarkKind::Other { .. } | TraceMarkKind::Similar, _) => theme.other_event,
             (TraceMarkKind::Predicted | TraceMarkKind::Dropped | TraceMarkKind::Unused, _) => theme.faint,
             (TraceMarkKind::Added, _) => theme.good.bold(),
+            (TraceMarkKind::Lettered(_), Some(Wave::S)) => theme.s_wave.reversed(),
+            (TraceMarkKind::Lettered(_), _) => theme.p_wave.reversed(),
             (_, Some(Wave::S)) => theme.s_wave.bold(),
             _ => theme.p_wave.bold(),
         }
@@ -55,6 +59,7 @@ impl TraceMark {
     pub fn flag(&self) -> String {
         let predicted = self.phase.name().to_lowercase();
         match self.kind {
+            TraceMarkKind::Lettered(letter) => letter.to_string(),
             TraceMarkKind::Manual => format!("{}▶", self.phase),
             TraceMarkKind::Automatic => format!("{}▷", self.phase),
             TraceMarkKind::Similar => format!("{}≈", self.phase),
@@ -76,12 +81,14 @@ impl TraceMark {
             | TraceMarkKind::Dropped
             | TraceMarkKind::Similar
             | TraceMarkKind::Other { is_picked: true, .. } => y % 4 < 2,
-            TraceMarkKind::Predicted | TraceMarkKind::Other { is_picked: false, .. } => y % 4 == 0,
+            TraceMarkKind::Predicted | TraceMarkKind::Lettered(_) | TraceMarkKind::Other { .. } => y % 4 == 0,
         };
+        // Reversed, a line of dots would be a bar that hides the trace.
+        let style = self.style(theme).remove_modifier(Modifier::REVERSED);
         if span.contains(self.time) {
             let x = (self.time.seconds_since(span.start) / span.seconds() * f64::from(dots.width)) as i32;
             let free: Vec<i32> = rows.filter(is_inked).filter(|&y| y >= 0 && dots.is_free(x, y)).collect();
-            free.into_iter().for_each(|y| dots.set(x, y, self.style(theme)));
+            free.into_iter().for_each(|y| dots.set(x, y, style));
         }
     }
 }
@@ -119,6 +126,19 @@ impl FlagLine {
         Some(index)
     }
 
+    /// A letter is a key, so it moves aside where a flag would be left out.
+    fn letters(&mut self, buffer: &mut Buffer, mut letters: Vec<TraceMark>, theme: &Theme) {
+        letters.retain(|mark| self.span.contains(mark.time));
+        letters.sort_by_key(|mark| mark.time);
+        let mut free = 0;
+        for mark in letters {
+            let x = (cell_of(mark.time, self.span, self.area) - 1).max(free);
+            put(buffer, self.area, x, 0, &mark.flag(), mark.style(theme));
+            self.taken.push(x..x + 1);
+            free = x + 1;
+        }
+    }
+
     /// The marks' flags. Unless they `cover_trace`, they name the branch, and another event's names its origin time
     /// if that is not yet among the `named_events`.
     pub fn marks(
@@ -129,7 +149,9 @@ impl FlagLine {
         named_events: &mut Vec<Time>,
         theme: &Theme,
     ) {
-        let mut marks = marks.to_vec();
+        let (letters, mut marks): (Vec<TraceMark>, Vec<TraceMark>) =
+            marks.iter().partition(|mark| matches!(mark.kind, TraceMarkKind::Lettered(_)));
+        self.letters(buffer, letters, theme);
         marks.sort_by_key(|mark| std::cmp::Reverse(mark.kind));
         for mark in marks {
             let short = TraceMark { phase: mark.phase.wave().map_or(mark.phase, Into::into), ..mark }.flag();

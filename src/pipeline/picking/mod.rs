@@ -4,6 +4,7 @@
 //! data, and is the same live or archived, on any number of threads, in any shard and after any interruption.
 
 mod archive;
+mod candidates;
 mod live;
 mod reader;
 mod session;
@@ -15,9 +16,10 @@ pub mod tuning;
 use std::collections::BTreeMap;
 
 pub use archive::{blocks, pick_span, pick_spans, pick_windows};
+pub use candidates::{ExpectedWave, candidate_onsets};
 pub use live::{LONGEST_WAIT_S, LivePicker};
 
-use crate::analysis::pick::{self, pickable_sensors, picked_streams, taken_streams};
+use crate::analysis::pick::{SecondLook, pickable_sensors, picked_streams, taken_streams};
 use crate::model::{NANOS_PER_SECOND, Pick, SensorChannels, Span, StationId, StreamId, Time, Trace, Wave};
 use crate::signal::liveness::live_spans;
 use crate::signal::rotation;
@@ -76,7 +78,7 @@ pub fn look_again(workspace: &Workspace, station: StationId, wave: Wave, window:
     let settings = workspace.settings.picker.get(station);
     let span = window.padded(LOOK_BEFORE_S, LOOK_AFTER_S);
     let (streams, traces) = read_live_sensor(workspace, station, span);
-    pick::look_again(&streams, &traces, wave, window, settings, &workspace.inventory)
+    SecondLook::new(&streams, &traces, wave, window, settings)?.clearest(&workspace.inventory)
 }
 
 /// The streams that are picked at a station during a short span, the vertical first, and their upright traces.

@@ -1,5 +1,6 @@
 //! The picker: one station magnified above the record section of all.
 
+mod letters;
 mod picks;
 mod spectra;
 mod strip;
@@ -7,7 +8,7 @@ mod strip;
 use anyhow::{Context as _, Result, ensure};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::{Layout, Position, Rect};
+use ratatui::layout::{Layout, Margin, Position, Rect};
 use ratatui::text::Line;
 
 use super::section::{Alignment, Placement, RecordSection, marks};
@@ -19,6 +20,7 @@ use crate::console::widgets::{Timeline, TraceMarkKind, footer, notice, panel};
 use crate::model::{Id, Phase, StationId, Wave};
 use crate::signal::detector::Detector;
 use crate::signal::response::Motion;
+use letters::Letters;
 use spectra::Analysis;
 use strip::{Overlay, Strip};
 
@@ -43,6 +45,7 @@ pub struct Picker {
     gain: f64,
     scales_to_onset: bool,
     shows_three: bool,
+    letters: Letters,
     similar: SimilarTrace,
     overlay: Option<Overlay>,
     shows_unfiltered: bool,
@@ -65,6 +68,7 @@ impl Picker {
             gain: 1.0,
             scales_to_onset: true,
             shows_three: false,
+            letters: Letters::new(&context.notifier),
             similar: SimilarTrace::new(&context.notifier),
             overlay: Some(Overlay::Over),
             shows_unfiltered: false,
@@ -108,6 +112,7 @@ impl Picker {
             row_height: self.row_height,
             gain: self.gain,
             shows_predicted: self.shows_predicted,
+            letters: Vec::new(),
         }
     }
 
@@ -140,6 +145,18 @@ impl Picker {
         self.timeline.centre_on(concern.time);
         let more = if left > 0 { format!(" ({})", tr!("{} more", left)) } else { String::new() };
         context.messages.info(wording::concern(&concern) + &more);
+        Ok(())
+    }
+
+    /// Picks the onset that has a letter, and magnifies it to be checked.
+    fn pick_lettered(&mut self, letter: &str, sites: &[NearbyStation], context: &mut Context) -> Result<()> {
+        let (station, onset) = self.letters.onset(letter)?;
+        let site = sites.iter().find(|site| site.id == station).with_context(|| tr!("{} is out of range", station))?;
+        let time = onset.time;
+        self.phase = onset.phase;
+        picks::adopt(site, onset, context)?;
+        self.go_to(site, context);
+        self.timeline.centre_on(time);
         Ok(())
     }
 
@@ -236,7 +253,9 @@ impl Picker {
 
 impl Screen for Picker {
     fn update(&mut self, is_visible: bool, context: &mut Context) -> Result<()> {
-        let Some(event) = context.event_id().filter(|_| is_visible).cloned() else {
+        let event = context.event_id().filter(|_| is_visible).cloned();
+        self.letters.follow(event.as_ref());
+        let Some(event) = event else {
             // The queue's record section is of plain traces.
             if context.screen == ScreenId::Queue {
                 (context.seismograms.component, context.seismograms.processing.detector) = (None, None);
@@ -259,6 +278,20 @@ impl Screen for Picker {
         selected_row(&sites, context).map_or(Ok(()), |row| self.similar.follow(&sites[row], context))
     }
 
+    fn key(&self, key: char) -> Option<Command> {
+        self.letters.take(key).then(|| Command::new(Action::Onsets, key))
+    }
+
+    fn intercept(&mut self, command: Command, _: &mut Context) -> Option<Command> {
+        if self.letters.are_shown()
+            && !matches!(command.action, Action::Onsets | Action::Up | Action::Down | Action::Undo | Action::Redo)
+        {
+            self.letters.hide();
+            return (command.action != Action::Back).then_some(command);
+        }
+        Some(command)
+    }
+
     fn act(&mut self, command: &Command, context: &mut Context) -> Result<()> {
         let sites = rows(context);
         let row = selected_row(&sites, context).context(tr!("no station is in range"))?;
@@ -279,6 +312,8 @@ impl Screen for Picker {
                     self.go_to(&sites[row + 1], context);
                 }
             }
+            Action::Onsets if command.argument.is_empty() => self.letters.show(&sites, context),
+            Action::Onsets => self.pick_lettered(&command.argument, &sites, context)?,
             Action::NextConcern => self.go_to_concern(&sites, context)?,
             Action::Nudge => self.timeline.show(picks::nudge(command, site, &self.timeline, context)?),
             Action::Snap => self.timeline.jump_to(picks::snap(site, &self.timeline, context)?),
@@ -329,9 +364,13 @@ impl Screen for Picker {
             || self.analysis == Some(Analysis::Spectrogram);
         let strip_height = if is_tall { area.height * 3 / 5 } else { (area.height * 9 / 20).min(18) };
         let [upper, lower] = Layout::vertical([Length(strip_height), Fill(1)]).areas(area);
+        let mut section = self.section(&sites, context);
+        let in_view = sites[section.in_view(lower.inner(Margin::new(1, 1)), &mut self.placement).0].iter();
+        self.letters.assign(&Vec::from_iter(in_view.map(|site| (site.id, section.span(site, &context.solution)))));
+        section.letters = self.letters.marks();
         let site = &sites[row];
         let mut marks = marks(site, &context.solution, self.shows_predicted, true);
-        marks.extend(context.other_arrivals.at(site.id));
+        marks.extend(context.other_arrivals.at(site.id).chain(section.letters_at(site.id)));
         let strip = Strip {
             site,
             lanes: context.seismograms.lanes(site.id),
@@ -351,16 +390,21 @@ impl Screen for Picker {
             pixels.show(area, picture);
         }
 
-        let title = format!("{} · {} · {}", tr!("Record section"), self.alignment.name(), context.order.name());
+        let order = || format!("{} · {}", self.alignment.name(), context.order.name());
+        let title = format!("{} · {}", tr!("Record section"), self.letters.prompt().map_or_else(order, String::from));
         let inside = panel(buffer, lower, &title, &context.theme);
-        self.section(&sites, context).draw(buffer, inside, &mut self.placement, context);
+        section.draw(buffer, inside, &mut self.placement, context);
         footer(buffer, inside, Line::styled(format!("{}/{}", row + 1, sites.len()), context.theme.faint));
     }
 
     fn hints(&self) -> &[&str] {
+        if self.letters.are_shown() {
+            return &["back", "undo", "relocate", "label good", "label poor"];
+        }
         &[
             "pick P",
             "pick S",
+            "onsets",
             "snap",
             "next-concern",
             "repick",

@@ -19,19 +19,28 @@ pub fn nearest(site: &NearbyStation, time: Time, context: &Context) -> Option<Pi
     context.solution.arrivals_at(site.id).min_by_key(|picked| picked.pick.time.nanos().abs_diff(time.nanos())).cloned()
 }
 
+/// Picks at a time, on the lane in view.
 pub fn set(site: &NearbyStation, phase: Phase, time: Time, context: &mut Context) -> Result<()> {
     let draft = context.open_draft()?;
-    let replaced = draft.reading_at(site.id, phase).map(|(_, pick)| pick.clone());
+    let replaced = draft.reading_at(site.id, phase).map(|(_, pick)| pick);
     let unseen = StreamId { network: site.id.network, station: site.id.station, ..StreamId::default() };
     let lane = context.seismograms.active_lane(site, &context.solution);
-    let stream = lane.map(|lane| lane.stream).or(replaced.as_ref().map(|pick| pick.stream));
-    let mut pick = Pick { author: context.session.analyst.clone(), ..Pick::new(stream.unwrap_or(unseen), phase, time) };
-    let description = match &replaced {
-        Some(old) => {
-            // An automatic uncertainty and polarity belong to the automatic onset; an analyst's are kept.
-            if old.mode == Mode::Manual || time == old.time {
-                (pick.uncertainty_s, pick.polarity, pick.onset) = (old.uncertainty_s, old.polarity, old.onset);
-            }
+    let stream = lane.map(|lane| lane.stream).or(replaced.map(|pick| pick.stream));
+    let mut pick = Pick::new(stream.unwrap_or(unseen), phase, time);
+    // An automatic uncertainty and polarity belong to the automatic onset; an analyst's are kept.
+    if let Some(old) = replaced.filter(|old| old.mode == Mode::Manual || time == old.time) {
+        (pick.uncertainty_s, pick.polarity, pick.onset) = (old.uncertainty_s, old.polarity, old.onset);
+    }
+    adopt(site, pick, context)
+}
+
+/// Makes an onset the analyst's pick.
+pub fn adopt(site: &NearbyStation, onset: Pick, context: &mut Context) -> Result<()> {
+    let Pick { stream, phase, time, uncertainty_s, polarity, onset, .. } = onset;
+    let author = context.session.analyst.clone();
+    let pick = Pick { author, uncertainty_s, polarity, onset, ..Pick::new(stream, phase, time) };
+    let description = match context.open_draft()?.reading_at(site.id, phase) {
+        Some((_, old)) => {
             tr!("moved {} at {} by {} s", phase, site.id, format!("{:+.3}", time.seconds_since(old.time)))
         }
         None => tr!("picked {} at {}, {}", phase, site.id, time.clock(3)),

@@ -73,7 +73,16 @@ fn section<'a>(sites: &'a [NearbyStation], context: &Context) -> RecordSection<'
     let lag_s = lags_s.get(lags_s.len() * 4 / 5).copied().unwrap_or_else(|| context.solution.s_minus_p_s(0.5));
     let alignment = Alignment::Wave(Wave::P);
     let window_s = alignment.window_s(lag_s);
-    RecordSection { sites, alignment, window_s, selected: None, row_height: None, gain: 1.0, shows_predicted: true }
+    RecordSection {
+        sites,
+        alignment,
+        window_s,
+        selected: None,
+        row_height: None,
+        gain: 1.0,
+        shows_predicted: true,
+        letters: Vec::new(),
+    }
 }
 
 impl Queue {
@@ -212,6 +221,7 @@ impl Screen for Queue {
             "label noise",
             "repick",
             "next-concern",
+            "onsets",
             "open",
             "undo",
             "search",
