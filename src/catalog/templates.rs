@@ -9,7 +9,7 @@ use rusqlite::Connection;
 use super::records::SqlRow;
 use super::tables::{self, Key, TEMPLATE_WINDOWS, select};
 use super::write_lock::{Durability, WriteTransaction};
-use super::{Catalog, Revision, families};
+use super::{Catalog, Revision, families, identity};
 use crate::analysis::correlate::constants::{REPRESENTATIVES, TRUSTED_CONFIDENCE};
 use crate::analysis::correlate::quality;
 use crate::analysis::sort_by_number;
@@ -23,6 +23,9 @@ const REVIEW: &str = "preferred_origin, label, event_type, status, status_detail
 type Review = (Option<Id>, (Option<Label>, (Option<String>, Status)));
 /// An event that no machine has rated is a person's or a published list's.
 const TRUST: &str = "coalesce(confidence, score IS NULL)";
+/// The preferred origin's method is the fourth parameter, which names the matched filter.
+const IS_MATCHED: &str =
+    "EXISTS (SELECT 1 FROM origins WHERE event = e.event AND id = e.preferred_origin AND method = ?4)";
 /// The representatives, with automatic ones if the first parameter is true.
 const IN_USE: &str = "templates t CROSS JOIN events e USING (event)
     WHERE representative AND e.status = 'active' AND (e.label IS NOT NULL OR ?1)";
@@ -38,16 +41,14 @@ impl Catalog {
     /// Among the events changed after a revision, the last changed first. `with_automatic` adds the trustworthy
     /// unreviewed events, except those that the matched filter has placed: a detection must not beget others.
     pub fn stale_templates(&self, changed_after: Revision, with_automatic: bool) -> Result<Vec<StaleTemplate>> {
-        let is_matched =
-            "EXISTS (SELECT 1 FROM origins WHERE event = e.event AND id = e.preferred_origin AND method = ?4)";
         let sql = format!(
             "SELECT id, s.time_ns, t.event IS NULL
             FROM events e CROSS JOIN summaries s USING (event) LEFT JOIN templates t USING (event)
             WHERE revision > ?1 AND CASE
                 WHEN t.event IS NULL THEN
-                    e.status = 'active' AND (e.label IS NOT NULL OR ?2 AND {TRUST} >= ?3 AND NOT {is_matched})
+                    e.status = 'active' AND (e.label IS NOT NULL OR ?2 AND {TRUST} >= ?3 AND NOT {IS_MATCHED})
                 ELSE (t.label, t.event_type, t.status) IS NOT (e.label, e.event_type, e.status)
-                    OR t.preferred_origin IS NOT e.preferred_origin AND (e.label IS NOT NULL OR NOT {is_matched})
+                    OR t.preferred_origin IS NOT e.preferred_origin AND (e.label IS NOT NULL OR NOT {IS_MATCHED})
             END ORDER BY revision DESC, id"
         );
         let rows = self.explained(select(
@@ -129,22 +130,23 @@ pub(super) fn load(db: &Connection, key: Key) -> rusqlite::Result<Option<Templat
 
 /// Marks the best templates of a family, or an event's own if it has no family.
 /// Reviewed events, noise and automatic events each have their own, so that none displaces another.
+/// A detection whose review was undone still has its windows, but is not chosen.
 fn elect(db: &Connection, key: Key, family: Option<&Id>) -> rusqlite::Result<()> {
     let sql = format!(
         "UPDATE templates SET representative = chosen FROM (
-            SELECT event AS member, is_fit AND ?3 >= row_number() OVER (
+            SELECT event AS member, is_fit AND ?5 >= row_number() OVER (
                 PARTITION BY label = 'noise' ORDER BY is_fit DESC, label = 'poor', quality DESC, time_ns
             ) AS chosen
             FROM (
-                SELECT event, e.label, quality, t.time_ns,
-                    quality > 0 AND e.status = 'active' AND (e.label IS NOT NULL OR {TRUST} >= ?4) AS is_fit
+                SELECT event, e.label, quality, t.time_ns, quality > 0 AND e.status = 'active'
+                    AND (e.label IS NOT NULL OR {TRUST} >= ?3 AND NOT {IS_MATCHED}) AS is_fit
                 FROM events e CROSS JOIN templates t USING (event) CROSS JOIN summaries USING (event)
                 WHERE event IN (SELECT event FROM events WHERE family_id = ?2 UNION SELECT ?1 WHERE ?2 IS NULL)
             )
         ) WHERE event = member AND representative != chosen"
     );
     db.prepare_cached(&sql)?
-        .execute((key, family.map(Id::as_str), REPRESENTATIVES as i64, TRUSTED_CONFIDENCE))
+        .execute((key, family.map(Id::as_str), TRUSTED_CONFIDENCE, MATCHED_FILTER, REPRESENTATIVES as i64))
         .map(drop)
 }
 
@@ -152,7 +154,10 @@ fn elect(db: &Connection, key: Key, family: Option<&Id>) -> rusqlite::Result<()>
 pub(super) fn copy(transaction: &mut WriteTransaction<'_>, source: &Connection) -> rusqlite::Result<()> {
     for (theirs, review) in select::<(Key, Review)>(source, &format!("SELECT event, {REVIEW} FROM templates"), [])? {
         let Some(template) = load(source, theirs)? else { continue };
-        let Some(key) = tables::find(transaction.db, &template.event)? else { continue };
+        // Here its identifier may be another earthquake's.
+        let event = tables::load(source, theirs)?.event;
+        let event = identity::renamed(transaction.db, &event)?.unwrap_or(event);
+        let Some(key) = tables::find(transaction.db, &event.id)? else { continue };
         if load(transaction.db, key)?.is_none_or(|ours| ours.windows.is_empty()) {
             store(transaction.db, key, &template, review)?;
             elect(transaction.db, key, families::family_of(transaction.db, key)?.as_ref().map(|family| &family.id))?;

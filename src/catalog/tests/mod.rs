@@ -1,6 +1,7 @@
 //! The catalog through its public functions, on real files.
 
 mod analysts;
+mod correlation;
 mod files;
 mod formats;
 mod kills;
