@@ -9,7 +9,7 @@ use crate::analysis::correlate::TemplatePlan;
 use crate::analysis::correlate::constants::NEAR_KM;
 use crate::catalog::{Catalog, Revision, Summary};
 use crate::earth::geodesy;
-use crate::model::{Event, Outcome, Point, Span, StationId, Status, Template, Time};
+use crate::model::{Event, Outcome, Point, Span, StationId, Status, Template, TemplateWindow, Time};
 use crate::pipeline::{Progress, engine};
 use crate::workspace::Workspace;
 
@@ -115,10 +115,21 @@ pub(super) fn template_of(
     let Outcome { value: traces, problems } = workspace.waveforms.read_many(&plan.windows());
     progress.report(problems);
     let cut = Some(plan.cut(&traces)).filter(|_| !traces.is_empty());
-    if cut.as_ref().is_some_and(|template| !template.windows.is_empty()) {
-        return Ok(cut);
-    }
-    Ok(catalog.template(&event.id)?.map(|kept| Template { hypocentre, ..kept }).or(cut))
+    let stays = |kept: &Template| cut.as_ref().is_none_or(|cut| is_loss(kept, cut, workspace));
+    let Some(kept) = catalog.template(&event.id)?.filter(stays) else { return Ok(cut) };
+    // An origin that is hours from the windows is a slip, and the matched filter would read all that lies between.
+    let is_near = hypocentre.time.seconds_since(kept.hypocentre.time).abs() <= RECORDED_S;
+    Ok(Some(if is_near { Template { hypocentre, ..kept } } else { kept }))
+}
+
+/// Whether a new cut is the poorer because it has no windows, or because the sources have lost waveforms.
+fn is_loss(kept: &Template, cut: &Template, workspace: &Workspace) -> bool {
+    let is_gone = |window: &&TemplateWindow| {
+        workspace.waveforms.availability(&window.stream, Span::around(window.onset, 0.0, 1.0)).is_empty()
+    };
+    let (gone, count) = (kept.windows.iter().filter(is_gone).count(), cut.windows.len());
+    // A new origin may have better picks, which are worth some of the windows.
+    count < kept.windows.len() && (gone >= count || (gone > 0 && kept.hypocentre == cut.hypocentre))
 }
 
 /// Returns whether anything worth storing has changed.

@@ -213,6 +213,36 @@ fn templates_outlive_their_archive_and_travel_in_a_merge() {
 }
 
 #[test]
+fn a_new_type_costs_a_template_none_of_the_stations_that_the_archive_has_lost() {
+    let sandbox = sequence();
+    let move_stations = |from: &str, to: &str| {
+        for station in 3..=8 {
+            let [old, new] = [from, to].map(|folder| sandbox.path(&format!("{folder}/ST0{station}")));
+            std::fs::rename(old, new).unwrap();
+        }
+    };
+    move_stations("data/2024/XX", ".");
+    review(&sandbox, |_| Some(("good", Some("rock burst"))));
+    move_stations(".", "data/2024/XX");
+    let report = sandbox.run(&["correlate", "detect"]);
+    assert!(report.starts_with("events: 8 new"), "{report}");
+}
+
+#[test]
+fn a_slip_in_the_hour_of_a_templates_origin_does_not_shift_its_detections() {
+    let sandbox = sequence();
+    let mut event = events(&sandbox).remove(0);
+    (event["origins"][0]["id"], event["preferred_origin"]) = (json!("slip"), json!("slip"));
+    event["origins"][0]["hypocentre"]["time"] = json!("2024-03-05T12:01:30Z");
+    sandbox.write("slip.json", json!([event]).to_string());
+    sandbox.run(&["import", "slip.json"]);
+    sandbox.run(&["correlate", "detect"]);
+    let found = table(&sandbox, "abalo.db");
+    assert_eq!(near(&found, 90.0 - 3600.0).len(), 1, "{found:?}");
+    assert!(REPEATS.iter().all(|repeat| near(&found, repeat.0).len() == 1), "{found:?}");
+}
+
+#[test]
 fn watch_runs_the_matched_filter_if_a_setting_asks_for_it() {
     let sandbox = sequence();
     let options = ["--quiet", "--from", "2024-03-05T13:00", "--set", "correlate.watch=true"];
