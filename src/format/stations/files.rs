@@ -10,7 +10,7 @@ use super::{combine, gse, read_plain, recognise, seed, seisan};
 use crate::format::file::Input;
 use crate::format::table::{DateOptions, workbook};
 use crate::format::waveform::{self, WaveformFormat};
-use crate::format::{packed, text};
+use crate::format::{packed, text, xml};
 use crate::model::{Channel, Outcome, Problem, Station, StationId, Time};
 
 #[derive(Default)]
@@ -47,7 +47,8 @@ impl StationFiles {
         }
         let stations = read_plain(bytes, name, dates)?.collect_into(&mut self.problems);
         let text = text::decode(&head);
-        let is_calibration = !seed::recognise(&head) && (gse::recognise(&text) || seisan::recognise(&text));
+        let is_text = xml::root_name(bytes).is_none() && !seed::recognise(&head);
+        let is_calibration = is_text && (gse::recognise(&text) || seisan::recognise(&text));
         if is_calibration { &mut self.calibrations } else { &mut self.listed }.extend(stations);
         Ok(())
     }

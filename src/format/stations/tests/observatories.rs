@@ -157,6 +157,14 @@ fn a_calibration_holds_until_the_next_of_its_channel() {
 }
 
 #[test]
+fn stationxml_that_quotes_a_gse_response_is_no_calibration() {
+    let place = "<Latitude>1</Latitude><Longitude>2</Longitude><Elevation>3</Elevation>";
+    let stations = ["A", "B"].map(|code| format!("<Station code='{code}'>{place}</Station>")).concat();
+    let text = format!("<FDSNStationXML><!--\n{GSE}--><Network code='XX'>{stations}</Network></FDSNStationXML>");
+    assert_eq!(read(text.as_bytes(), "in").unwrap().value.len(), 2);
+}
+
+#[test]
 fn seed_volumes_give_their_stations_even_when_joined() {
     let stations = clean(&seed().repeat(2));
     let (station, channel) = (&stations[1], &stations[1].channels[0]);
