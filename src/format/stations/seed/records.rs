@@ -40,14 +40,21 @@ pub fn volumes(bytes: &[u8]) -> impl Iterator<Item = Volume> {
         let (start, length) = (offset, record_bytes(bytes.get(offset..)?)?);
         let mut volume = Volume { text: Vec::new(), records: Vec::new() };
         for record in bytes[start..].chunks(length) {
-            if offset > start && record_bytes(record).is_some() {
-                break;
-            }
+            // After a file that was cut short, or that ends with a line feed, the next starts within a record.
+            let starts_volume = |&at: &usize| {
+                let rest = &bytes[offset + at..];
+                (at == 0 || rest.starts_with(b"000001")) && record_bytes(rest).is_some()
+            };
+            let next = (usize::from(offset == start)..record.len()).find(starts_volume);
+            let record = &record[..next.unwrap_or(record.len())];
             if let [_, _, _, _, _, _, b'A' | b'S', mark, text @ ..] = record {
                 volume.records.push((volume.text.len(), offset, *mark == b'*'));
                 volume.text.extend(text);
             }
-            offset += length;
+            offset += record.len();
+            if next.is_some() {
+                break;
+            }
         }
         Some(volume)
     })

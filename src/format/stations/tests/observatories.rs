@@ -177,6 +177,16 @@ fn seed_volumes_give_their_stations_even_when_joined() {
 }
 
 #[test]
+fn a_seed_volume_is_found_after_one_that_is_no_whole_number_of_records() {
+    let whole = String::from_utf8(seed()).unwrap();
+    for first in [format!("{whole}\n"), whole.trim_end().to_owned()] {
+        let stations = clean([first, whole.replace("AB1", "CD2")].concat().as_bytes());
+        let codes: Vec<String> = stations.iter().map(|station| station.id.to_string()).collect();
+        assert_eq!(codes, ["XX.AB1", "XX.CD2"]);
+    }
+}
+
+#[test]
 fn a_damaged_stage_costs_the_whole_response_and_not_the_station() {
     let text = String::from_utf8(seed()).unwrap();
     for damaged in [text.replace("0102010007", "0102010009"), text.replace("01+1.00000E+02", "01+1.0000xE+02")] {
