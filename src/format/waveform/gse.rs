@@ -158,9 +158,14 @@ impl Header {
 
     /// Writers keep to the columns of this line only for the network. Heights are in kilometres, and -0.999 is none.
     fn take_station(&mut self, line: &str) {
-        self.run.stream.network = Fields(line.as_bytes()).code(6..=14);
-        let mut numbers = line.get(14..).unwrap_or_default().split_whitespace().filter_map(fortran::number);
-        self.station.place = numbers.next().zip(numbers.next());
+        let fields = Fields(line.as_bytes());
+        self.run.stream.network = fields.code(6..=14);
+        let mut words = line.get(14..).unwrap_or_default().split_whitespace();
+        if !fields.text(15..=35).is_empty() {
+            self.station.place = words.next().and_then(fortran::number).zip(words.next().and_then(fortran::number));
+        }
+        // The name of the datum may hold a whole number, as `WGS 84` does.
+        let numbers = words.skip_while(|word| !word.contains('.')).filter_map(fortran::number);
         let mut heights_m = numbers.map(|km| if km == -0.999 || km.abs() > 12.0 { 0.0 } else { km * 1000.0 });
         (self.station.elevation_m, self.station.depth_m) = (heights_m.next(), heights_m.next());
     }

@@ -93,6 +93,14 @@ fn gse_headers_place_and_orient_the_sensor() {
 }
 
 #[test]
+fn gse_heights_are_not_confused_with_a_blank_place_or_the_datum() {
+    let station = |text: String| gse::layout(text.as_bytes(), "in").value.stations.remove(0);
+    assert!(!station(GSE.replace("-15.50000  -47.25000", &" ".repeat(20))).has_position());
+    let spaced = station(GSE.replace("WGS-84", "WGS 84"));
+    assert_eq!((spaced.elevation_m, spaced.channels[0].depth_m), (1100.0, 20.0));
+}
+
+#[test]
 fn seisans_gain_factor_scales_the_samples() {
     let mut bytes = seisan_file(&[8, -4], 4, false);
     let header = 12 * 88 + 4;
