@@ -76,7 +76,7 @@ impl<'a> Line<'a> {
     /// From degrees and from minutes with two decimals.
     pub fn angle(&self, degrees: CardColumns, minutes: CardColumns, report: &ConversionReport) -> Result<f64, Problem> {
         let (degrees, minutes) = (self.required(degrees, report)?, self.implied(minutes, 2, report)?.unwrap_or(0.0));
-        let is_angle = degrees >= 0.0 && degrees.fract() == 0.0 && (0.0..=60.0).contains(&minutes);
+        let is_angle = degrees.is_sign_positive() && degrees.fract() == 0.0 && (0.0..=60.0).contains(&minutes);
         let fault =
             || report.at_line(self.number, format_args!("{degrees} degrees and {minutes} minutes are no angle"));
         is_angle.then_some(degrees + minutes / 60.0).ok_or_else(fault)

@@ -131,7 +131,10 @@ fn read_summary(line: Line, listed: &mut ListedEvent, report: &mut ConversionRep
     let minute = line.minute([1..=2 + by, at(3, 4), at(5, 6), at(8, 9), minute], report)?;
     let time = minute.plus_seconds(line.checked(second, report)?.unwrap_or(0.0));
     let (north, east) = (line.angle(at(18, 20), at(22, 26), report)?, line.angle(at(27, 30), at(32, 36), report)?);
-    let letters = [21, 31].map(|column| line.letter(column + by));
+    let letters = [21, 31].map(|column| line.letter(column + by).to_ascii_uppercase());
+    if letters.into_iter().zip(["NS", "EW"]).any(|(letter, known)| letter.is_alphabetic() && !known.contains(letter)) {
+        return Err(report.at_line(line.number, "the hemispheres must be N or S, and E or W"));
+    }
     // HYPO71 itself leaves the hemispheres to its list of stations. Hypoinverse leaves north and west blank.
     let is_open = by == 0 && !letters.iter().any(char::is_ascii_alphabetic);
     let (latitude, longitude) =

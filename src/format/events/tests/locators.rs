@@ -60,6 +60,16 @@ fn a_summary_without_hemispheres_says_so_in_both_of_its_editions() {
 }
 
 #[test]
+fn a_summarys_hemispheres_are_read_in_either_case_or_refused() {
+    let line = |place: &str| format!("210701  814 58.25 {place}   7.50   2.40\n");
+    for unclear in ["19S30.00  44L15.00", "-0 30.00  78W15.00"] {
+        let Outcome { value, problems } = read_back([line("19s30.00  44e15.00"), line(unclear)].concat());
+        assert_eq!(value[0].origin().unwrap().hypocentre.point, Point::new(-19.5, 44.25));
+        assert_eq!((value.len(), problems[0].place.as_str()), (1, "file line 2"));
+    }
+}
+
+#[test]
 fn what_nonlinloc_rejected_or_could_not_place_is_no_plain_origin() {
     assert!(read_back(NONLINLOC.replace("LOCATED", "REJECTED")).value[0].is_rejected());
     for text in [NONLINLOC.replace("LOCATED", "ABORTED"), NONLINLOC.replace("SIMPLE", "NONE")] {
