@@ -27,10 +27,13 @@ pub fn recognise(text: &str) -> bool {
     })
 }
 
-/// Any other line that starts with the mark is a comment.
+/// Any other line that starts with the mark is a comment. A damaged heading still ends the event before it.
 fn is_event(line: &str) -> bool {
     match line.trim_start().strip_prefix('#') {
-        Some(rest) => rest.trim_start().starts_with(|letter: char| letter.is_ascii_digit()),
+        Some(rest) => {
+            rest.trim_start().starts_with(|letter: char| letter.is_ascii_digit())
+                || rest.split_whitespace().filter(|word| number(word).is_ok()).count() >= LISTED_FIELDS
+        }
         None => line.split_whitespace().nth(LISTED_FIELDS - 1).is_some(),
     }
 }

@@ -86,6 +86,16 @@ fn a_line_out_of_its_columns_costs_only_itself() {
 }
 
 #[test]
+fn the_picks_under_a_damaged_hypodd_heading_do_not_join_the_event_before() {
+    for start in ["# NaN", "# # 2021"] {
+        let damaged = HYPODD.replace("# 2021", start).replace("AAA", "CCC");
+        let Outcome { value, problems } = read_back(format!("{HYPODD}{damaged}"));
+        assert_eq!((value.len(), value[0].picks.len()), (1, 3));
+        assert!(problems.iter().any(|problem| problem.place == "file line 5"), "{problems:?}");
+    }
+}
+
+#[test]
 fn what_is_written_for_nonlinloc_and_hypodd_reads_back() {
     let original = read_back(NONLINLOC).value;
     for format in [EventFormat::Nlloc, EventFormat::NllocHyp, EventFormat::Hypodd] {
