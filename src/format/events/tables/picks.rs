@@ -82,14 +82,15 @@ pub fn read(bytes: &[u8], name: &str, dates: &DateOptions) -> Result<Outcome<Con
 
 impl Columns {
     fn find(table: &Table, report: &mut ConversionReport) -> Result<Columns> {
+        let (station, phase) = (table.require(STATION)?, table.require(PHASE)?);
         let polarity = table.column(names::POLARITY);
         Ok(Columns {
             event: table.column(names::EVENT),
             network: table.column(names::NETWORK),
-            station: table.require(STATION)?,
+            station,
             location: table.column(names::LOCATION),
             channel: table.column(names::CHANNEL),
-            phase: table.require(PHASE)?,
+            phase,
             uncertainty: table.column(UNCERTAINTY),
             snr: table.column(&["snr"]),
             probability: table.column(PROBABILITY),
@@ -97,7 +98,7 @@ impl Columns {
             onset: table.column(&["onset"]),
             mode: table.column(MODE),
             status: table.column(&["evaluation_status", "status"]),
-            weights: Weights::find(table, report),
+            weights: Weights::find(table, station, phase, report),
             has_signs: table.rows().iter().any(|row| row.text(polarity) == "+"),
             polarity,
         })

@@ -14,13 +14,16 @@ pub struct Weights {
 }
 
 impl Weights {
-    pub fn find(table: &Table, report: &mut ConversionReport) -> Weights {
+    /// Only rows with a station and a phase set the scale, so a row of totals does not.
+    pub fn find(table: &Table, station: Column, phase: Column, report: &mut ConversionReport) -> Weights {
         let used = table.column(&["used", "time_used"]);
         if let column @ Some(_) = table.column(WEIGHT_CODE) {
             return Weights { column, used, full: None };
         }
         let column = table.column(WEIGHT);
-        let values: Vec<f64> = table.rows().iter().filter_map(|row| row.optional_number(column).ok()?).collect();
+        let picks = table.rows().into_iter().filter(|row| !row.word(station).is_empty() && !row.word(phase).is_empty());
+        let values: Vec<f64> =
+            picks.filter_map(|row| row.optional_number(column).ok()?).filter(|&value| is_weight(value)).collect();
         let largest = values.iter().copied().fold(1.0, f64::max);
         let zeros = values.iter().filter(|&&value| value == 0.0).count();
         let may_be_codes =
@@ -38,8 +41,13 @@ impl Weights {
 
     /// From 0 for a pick that is not to be used up to 1.
     pub fn of(&self, row: Row, report: &mut ConversionReport) -> Option<f64> {
-        let value = report.keep(row.optional_number(self.column)).flatten().filter(|&value| value >= 0.0);
+        let value = report.keep(row.optional_number(self.column)).flatten().filter(|&value| is_weight(value));
         let weight = value.map(|value| self.full.map_or_else(|| words::coded_weight(value), |full| value / full));
         if words::truth(row.text(self.used)) == Some(false) { Some(0.0) } else { weight }
     }
+}
+
+/// Numbers like -1 and 999 stand for none.
+fn is_weight(value: f64) -> bool {
+    value >= 0.0 && !words::is_placeholder(value)
 }

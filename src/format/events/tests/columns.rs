@@ -131,6 +131,20 @@ fn weights_are_shares_or_codes_by_their_values() {
 }
 
 #[test]
+fn totals_and_numbers_that_stand_for_none_do_not_change_the_other_weights() {
+    let at = "2024-03-05T13:00:00Z";
+    for (full, half, last) in [
+        ("1", "0.5", "Total,,,,1.5".to_owned()),
+        ("1", "0.5", format!("e,C,P,{at},999")),
+        ("0", "2", format!("e,C,P,{at},-1")),
+    ] {
+        let text = format!("event,station,phase,time,weight\ne,A,P,{at},{full}\ne,B,P,{at},{half}\n{last}\n");
+        let weights: Vec<f64> = read_back(&text).value[0].picks.iter().filter_map(|pick| pick.weight).collect();
+        assert_eq!(weights, [1.0, 0.5], "{text}");
+    }
+}
+
+#[test]
 fn second_60_is_the_next_minute_in_tables_and_in_xml() {
     let quakeml = written(&awkward()[2..3], EventFormat::Quakeml);
     let own = awkward()[2].origin().unwrap().hypocentre.time.to_string();
