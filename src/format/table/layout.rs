@@ -204,8 +204,11 @@ impl Cells {
         }
         // A name may start with the mark of a comment, but then its row is whole and has no space after the mark.
         // So may a spreadsheet's error, such as #REF!, whose row must not vanish.
-        let is_error = row[0] == "#N/A" || row[0].ends_with(['!', '?']) && !row[0].contains(' ');
-        let is_value = row.len() == columns && (is_error || header.headings[0].is(&Heading::new("name")));
+        let is_error = matches!(row[0], "#N/A" | "#N/D") || row[0].ends_with(['!', '?']) && !row[0].contains(' ');
+        // A workbook's rows end at their last value.
+        let is_short = header.delimiter != SPACES && (2..columns).contains(&row.len());
+        let is_value =
+            is_error && is_short || row.len() == columns && (is_error || header.headings[0].is(&Heading::new("name")));
         if row[0].starts_with("# ") || row[0].starts_with('#') && !is_value {
             return;
         }

@@ -28,6 +28,12 @@ fn a_row_that_starts_with_a_spreadsheets_error_is_not_a_comment() {
     assert!(matches!(read[..], [Err(_), Ok(2.0)]), "{read:?}");
 }
 
+#[test]
+fn a_spreadsheets_error_is_no_comment_in_a_short_row_or_in_portuguese() {
+    let read = numbers("lat;station;name\n#REF!;A\n#N/D;B;Serra\n#check!\n2;C\n", names::LATITUDE);
+    assert!(matches!(read[..], [Err(_), Err(_), Ok(2.0)]), "{read:?}");
+}
+
 fn with(order: Option<DateOrder>, zone: Option<&str>) -> DateOptions {
     DateOptions { date_order: order, time_zone: zone.map(str::to_owned) }
 }
