@@ -222,15 +222,20 @@ impl Sheets<'_> {
         self.size.end_sheet();
         cells.sort_by_key(|(place, _)| *place);
         ensure!(cells.windows(2).all(|pair| pair[0].0 != pair[1].0), "a cell is given twice");
-        // Midnight is a time of day only in a column that has others.
-        let has_clock = |value: &Data| matches!(value, Data::DateTime(serial) if serial.as_f64().fract() != 0.0);
-        let timed: HashSet<u32> =
-            cells.iter().filter(|(_, value)| has_clock(value)).map(|((_, column), _)| *column).collect();
+        let (mut timed, mut dated) = (HashSet::<u32>::new(), HashSet::<u32>::new());
+        for ((_, column), value) in &cells {
+            if let Data::DateTime(serial) = value {
+                // Midnight is a time of day only in a column that has others.
+                timed.extend((serial.as_f64().fract() != 0.0).then_some(*column));
+                // A formula that adds a zone's hours takes a time of day past midnight, which is no date in 1900.
+                dated.extend((serial.as_f64().abs() >= 2.0).then_some(*column));
+            }
+        }
         let (mut text, mut at) = (String::new(), (0, 0));
         for ((row, column), value) in cells {
             text.extend(std::iter::repeat_n('\n', (row - at.0) as usize));
             text.extend(std::iter::repeat_n(';', (column - if row == at.0 { at.1 } else { 0 }) as usize));
-            match self.written(value, timed.contains(&column)) {
+            match self.written(value, timed.contains(&column), dated.contains(&column)) {
                 cell if cell.contains([';', '"']) => write!(text, "\"{}\"", cell.replace('"', "\"\""))?,
                 cell => text.push_str(&cell),
             }
@@ -243,12 +248,14 @@ impl Sheets<'_> {
         Ok(())
     }
 
-    fn written(&self, value: Data, is_timed: bool) -> String {
+    fn written(&self, value: Data, is_timed: bool, is_dated: bool) -> String {
         match value {
             // A further digit shows that the point of 1.234 is no mark of thousands.
             Data::Float(value) if number::doubtful_mark(&value.to_string()).is_some() => format!("{value}0"),
             Data::Float(value) if value != 0.0 && !(1e-9..1e20).contains(&value.abs()) => format!("{value:e}"),
-            Data::DateTime(serial) => self.serial_time(serial, is_timed).unwrap_or_else(|| "#DATE!".to_owned()),
+            Data::DateTime(serial) => {
+                self.serial_time(serial, is_timed, is_dated).unwrap_or_else(|| "#DATE!".to_owned())
+            }
             Data::DateTimeIso(text) => printable(text.strip_prefix("1899-12-30T").unwrap_or(&text)).into_owned(),
             Data::DurationIso(text) => match text.parse::<SignedDuration>() {
                 Ok(duration) => clock((duration.as_secs_f64() * TICKS_PER_SECOND as f64).round() as i64),
@@ -258,10 +265,10 @@ impl Sheets<'_> {
         }
     }
 
-    /// Days since an epoch. Under one day it is a time without a date.
-    fn serial_time(&self, serial: ExcelDateTime, is_timed: bool) -> Option<String> {
+    /// Days since an epoch. Under one day, or in a column of times without dates, it is only a time.
+    fn serial_time(&self, serial: ExcelDateTime, is_timed: bool, is_dated: bool) -> Option<String> {
         let ticks = (serial.as_f64() * TICKS_PER_DAY as f64).round() as i64;
-        if serial.is_duration() || (0.0..1.0).contains(&serial.as_f64()) {
+        if serial.is_duration() || is_timed && !is_dated || (0.0..1.0).contains(&serial.as_f64()) {
             return Some(clock(ticks));
         }
         let epoch = match ticks.div_euclid(TICKS_PER_DAY) {
@@ -276,8 +283,9 @@ impl Sheets<'_> {
 }
 
 fn clock(ticks: i64) -> String {
+    let (sign, ticks) = (if ticks < 0 { "-" } else { "" }, ticks.saturating_abs());
     let seconds = ticks / TICKS_PER_SECOND;
-    format!("{:02}:{:02}:{:02}.{:04}", seconds / 3600, seconds / 60 % 60, seconds % 60, ticks % TICKS_PER_SECOND)
+    format!("{sign}{:02}:{:02}:{:02}.{:04}", seconds / 3600, seconds / 60 % 60, seconds % 60, ticks % TICKS_PER_SECOND)
 }
 
 /// The smallest workbooks around given sheets, for tests and fuzzing.

@@ -27,6 +27,14 @@ fn dates_times_and_numbers_come_as_the_cells_hold_them() {
 }
 
 #[test]
+fn a_time_of_day_past_midnight_is_no_date_in_1900() {
+    let row = |days: &str| format!("<row><c s=\"1\"><v>44378</v></c><c s=\"1\"><v>{days}</v></c></row>");
+    let book = xlsx(&["0.5", "1.0625", "-0.125"].map(row).concat());
+    let text = sheets(&book, "book").unwrap().remove(0).text;
+    assert_eq!(text, "2021-07-01;12:00:00.0000\n2021-07-01;25:30:00.0000\n2021-07-01;-03:00:00.0000\n");
+}
+
+#[test]
 fn each_reader_takes_its_own_sheets() {
     let book = ods(ODS_TABLES);
     assert_eq!(stations::read(&book, "book").unwrap().value[0].point.longitude, -44.25);
