@@ -126,7 +126,9 @@ impl StationId {
 
     /// Hi-net writes its network into the station's code, as in `N.ATKH`.
     fn parts(self) -> (Code, Code) {
-        match self.station.0.contains(&b'.').then(|| self.station.as_str().split_once('.')).flatten() {
+        // Screens compare thousands of ids a frame, and this is one vector instruction where `contains` is a search.
+        let has_dot = self.station.0.iter().fold(false, |found, &byte| found | (byte == b'.'));
+        match has_dot.then(|| self.station.as_str().split_once('.')).flatten() {
             Some((network, station)) => (Code::literal(network), Code::literal(station)),
             None => (Code::default(), self.station),
         }

@@ -47,7 +47,7 @@ impl EventMap<'_> {
         let mut stations =
             context.workspace.inventory.stations_during(Span::around(self.origin.hypocentre.time, 1.0, 1.0));
         let is_picked = |id: StationId| self.arrivals.iter().any(|picked| picked.station == id);
-        stations.sort_by_key(|station| is_picked(station.id));
+        stations.sort_by_cached_key(|station| is_picked(station.id));
         // Without picks to go by, the map holds the nearest stations.
         let nearest = context.solution.sites.iter().take(if self.arrivals.len() < 3 { NEAREST_SHOWN } else { 0 });
         let picked = stations.iter().filter(|station| is_picked(station.id)).map(|station| station.point);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::search::{SearchTerms, measure};
 use crate::catalog::Summary;
-use crate::model::{Event, Id, Status};
+use crate::model::{Event, Id, Status, Time};
 use crate::pipeline::correlate::is_queued;
 use crate::settings::Settings;
 
@@ -22,6 +22,8 @@ pub struct EventList {
     index: HashMap<Id, usize>,
     /// Indices into `events`, in the order shown.
     shown: Vec<usize>,
+    /// The same events in brief, once a frame has needed them.
+    briefs: OnceCell<Vec<Brief>>,
     /// The families that are folded to one row.
     folded: HashMap<Id, Fold>,
     /// `shown` without the members that a fold hides; unused while nothing is folded.
@@ -36,6 +38,14 @@ pub struct EventList {
     pub marked: HashSet<Id>,
     /// The events that another agency also has, once one is compared.
     pub also_elsewhere: Option<HashSet<Id>>,
+}
+
+/// What a frame asks of every event. Going through whole summaries would take it milliseconds in a large catalog.
+#[derive(Clone, Copy)]
+pub struct Brief {
+    pub time: Time,
+    pub magnitude: Option<f64>,
+    pub awaits_review: bool,
 }
 
 /// A folded family's row.
@@ -66,6 +76,7 @@ impl EventList {
             places: Vec::new(),
             index: HashMap::new(),
             shown: Vec::new(),
+            briefs: OnceCell::new(),
             folded: HashMap::new(),
             folded_rows: Vec::new(),
             search: SearchTerms::default(),
@@ -130,6 +141,16 @@ impl EventList {
     /// The events that the search leaves, folded or not.
     pub fn shown(&self) -> impl ExactSizeIterator<Item = &Summary> + Clone {
         self.shown.iter().map(|&at| &self.events[at])
+    }
+
+    /// In the order of `shown`.
+    pub fn briefs(&self) -> &[Brief] {
+        let brief = |event: &Summary| Brief {
+            time: event.hypocentre.time,
+            magnitude: event.magnitude,
+            awaits_review: awaits_review(event),
+        };
+        self.briefs.get_or_init(|| self.shown().map(brief).collect())
     }
 
     pub fn row_count(&self) -> usize {
@@ -266,11 +287,12 @@ impl EventList {
     fn arrange(&mut self) {
         let mut shown: Vec<usize> = (0..self.events.len()).filter(|&at| self.is_shown(at)).collect();
         shown.sort_by(self.comparison());
-        self.shown = shown;
+        (self.shown, self.briefs) = (shown, OnceCell::new());
         self.refold();
     }
 
     fn reposition(&mut self, at: usize) {
+        self.briefs = OnceCell::new();
         self.shown.retain(|&other| other != at);
         if let (true, Err(gap)) = (self.is_shown(at), self.position_in(&self.shown, at)) {
             self.shown.insert(gap, at);

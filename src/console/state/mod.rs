@@ -18,7 +18,7 @@ mod similar;
 pub mod wording;
 
 pub use context::{Context, Relocated, Reworked};
-pub use event_list::{Members, awaits_review};
+pub use event_list::{Brief, Members, awaits_review};
 pub use messages::{Message, Severity};
 pub use origin_view::{NearbyStation, Order, OriginView, PickedArrival, picked_arrivals};
 pub use processing::{DetectorView, Lane, Rotation, apply_filter};

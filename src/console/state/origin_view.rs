@@ -1,12 +1,14 @@
 //! The open event as the screens show it: its arrivals and the stations around it.
 
+use std::collections::HashMap;
+
 use crate::analysis::locate::Locator;
 use crate::analysis::sort_by_number;
 use crate::console::language::tr;
 use crate::console::widgets::{TraceMark, TraceMarkKind};
 use crate::earth::geodesy::{self, Path};
 use crate::model::{
-    Arrival, Event, Hypocentre, Mode, Origin, Phase, Pick, Point, Span, Station, StationId, Time, Wave,
+    Arrival, Code, Event, Hypocentre, Mode, Origin, Phase, Pick, Point, Span, Station, StationId, Time, Wave,
 };
 use crate::review::Draft;
 
@@ -103,6 +105,8 @@ pub struct OriginView {
     pub hypocentre: Hypocentre,
     /// By distance, then time. Residuals are of the present picks, also before they are relocated.
     pub arrivals: Vec<PickedArrival>,
+    /// Where each station's are among them, by its key, since every row asks several times a frame.
+    by_station: HashMap<Code, Vec<usize>>,
     /// The picked stations and all others in range, by distance.
     pub sites: Vec<NearbyStation>,
     /// The picks that the origin before this one used, until the event is rated. `None` for the machine's own origin.
@@ -137,7 +141,11 @@ impl OriginView {
         let earlier_picks = earlier.filter(|_| is_under_review).map(|earlier| {
             picked_arrivals(&draft.event, earlier.arrivals.iter().filter(|arrival| arrival.used).cloned(), locator)
         });
-        OriginView { hypocentre: origin.hypocentre, arrivals, sites, earlier_picks, picked_lags_s }
+        let mut by_station: HashMap<Code, Vec<usize>> = HashMap::new();
+        for (index, picked) in arrivals.iter().enumerate() {
+            by_station.entry(picked.station.key()).or_default().push(index);
+        }
+        OriginView { hypocentre: origin.hypocentre, arrivals, by_station, sites, earlier_picks, picked_lags_s }
     }
 
     /// A station's picks, showing what has changed since the origin before.
@@ -157,7 +165,8 @@ impl OriginView {
     }
 
     pub fn arrivals_at(&self, station: StationId) -> impl Iterator<Item = &PickedArrival> {
-        self.arrivals.iter().filter(move |arrival| arrival.station.matches(station))
+        let namesakes = self.by_station.get(&station.key()).into_iter().flatten().map(|&index| &self.arrivals[index]);
+        namesakes.filter(move |arrival| arrival.station.matches(station))
     }
 
     pub fn is_used(&self, station: StationId) -> bool {

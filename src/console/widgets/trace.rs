@@ -135,9 +135,10 @@ pub struct DotColumns {
 impl DotColumns {
     /// The same columns, empty outside a span.
     pub fn within(&self, part: Span) -> DotColumns {
-        let step_s = self.span.seconds() / self.ranges.len() as f64;
-        let column = |index: usize| Span::around(self.span.start.plus_seconds(index as f64 * step_s), 0.0, step_s);
-        let ranges = (0..).zip(&self.ranges).map(|(index, range)| range.filter(|_| column(index).overlaps(part)));
+        let position =
+            |time: Time| time.seconds_since(self.span.start) / self.span.seconds() * self.ranges.len() as f64;
+        let kept = position(part.start).floor() as usize..position(part.end).ceil() as usize;
+        let ranges = (0..).zip(&self.ranges).map(|(index, range)| range.filter(|_| kept.contains(&index)));
         DotColumns { span: self.span, ranges: ranges.collect() }
     }
 

@@ -6,10 +6,9 @@ use ratatui::layout::{Layout, Position, Rect};
 use ratatui::text::Line;
 
 use super::table;
-use crate::catalog::Summary;
 use crate::console::input::Action;
 use crate::console::language::tr;
-use crate::console::state::{Context, awaits_review};
+use crate::console::state::{Brief, Context};
 use crate::console::widgets::{Plot, clock_axis, footer, panel, put, range_of};
 use crate::model::{NANOS_PER_SECOND, Span, Time};
 
@@ -31,9 +30,9 @@ impl SequencePlot {
         let time = open.hypocentre.time;
         let around = |width_s: f64| Span::around(time, width_s / 2.0, width_s / 2.0);
         let is_far = matches!(action, Action::FarLeft | Action::FarRight);
-        let events = context.listing.shown().enumerate();
+        let events = context.listing.briefs().iter().enumerate();
         let stops = events.filter(|(_, event)| !is_far || event.magnitude > open.magnitude);
-        let stops = stops.map(|(row, event)| (event.hypocentre.time, row));
+        let stops = stops.map(|(row, event)| (event.time, row));
         match action {
             Action::Left | Action::FarLeft => return Some(stops.filter(|(other, _)| *other < time).max()?.1),
             Action::Right | Action::FarRight => return Some(stops.filter(|(other, _)| *other > time).min()?.1),
@@ -66,7 +65,7 @@ impl SequencePlot {
             *span = Span::around(open.hypocentre.time, span.seconds() / 2.0, span.seconds() / 2.0);
         }
         let span = *self.drawn.insert(self.zoomed.unwrap_or_else(|| whole_span(context)));
-        let events = listing.shown().enumerate().filter(|(_, event)| span.contains(event.hypocentre.time));
+        let events = listing.briefs().iter().enumerate().filter(|(_, event)| span.contains(event.time));
         let title = format!("{} · {}", table::title(context), tr!("magnitude, count"));
         let inside = panel(buffer, area, &title, theme);
         let count = events.clone().count();
@@ -74,7 +73,7 @@ impl SequencePlot {
         let (low, high) = range_of(events.clone().filter_map(|(_, event)| event.magnitude), 1.0);
         let mut plot = Plot::with_y_axis(buffer, main, (0.0, span.seconds()), (low, high), theme);
         clock_axis(buffer, plot.x_axis(), span, theme.frame);
-        let place = |event: &Summary| (event.hypocentre.time.seconds_since(span.start), event.magnitude.unwrap_or(low));
+        let place = |event: &Brief| (event.time.seconds_since(span.start), event.magnitude.unwrap_or(low));
 
         // However many events there are, each cell is drawn once: for the selected one, else for one to review.
         let (width, steps) = (usize::from(plot.inside.width), 2 * usize::from(plot.inside.width) + 1);
@@ -84,7 +83,7 @@ impl SequencePlot {
             let (x, y) = place(event);
             in_steps[((x / span.seconds() * steps as f64) as usize).min(steps - 1)] += 1;
             let (column, line) = plot.cell_of(x, y);
-            let rank = u8::from(awaits_review(event)) + 2 * u8::from(Some(row) == selected);
+            let rank = u8::from(event.awaits_review) + 2 * u8::from(Some(row) == selected);
             if let Some(cell) = in_cells.get_mut(line as usize * width + column as usize) {
                 *cell = (*cell).max(Some((rank, row)));
             }
@@ -100,13 +99,13 @@ impl SequencePlot {
         let cells = plot.inside.positions().zip(in_cells);
         self.cells = cells.filter_map(|(position, cell)| Some((position, cell?.1))).collect();
         for &(_, row) in &self.cells {
-            let Some(event) = listing.row(row) else { continue };
+            let Some((event, brief)) = listing.row(row).zip(listing.briefs().get(row)) else { continue };
             let (sign, style) = match table::sign(event, context) {
                 _ if Some(row) == selected => ('◆', theme.accent.reversed()),
                 (' ', _) => (if event.magnitude.is_some() { '●' } else { '○' }, theme.text),
                 rated => rated,
             };
-            let (x, y) = place(event);
+            let (x, y) = place(brief);
             plot.symbol(x, y, &sign.to_string(), style);
         }
         plot.render(buffer);
@@ -123,7 +122,7 @@ impl SequencePlot {
 
 /// The times of all events shown, with a margin.
 fn whole_span(context: &Context) -> Span {
-    let times = context.listing.shown().map(|event| event.hypocentre.time);
+    let times = context.listing.briefs().iter().map(|event| event.time);
     let span = times.map(|time| Span::new(time, time)).reduce(Span::hull);
     let span = span.unwrap_or(Span::new(Time::default(), Time::default()));
     let margin_s = (0.02 * span.seconds()).max(NARROWEST_S / 2.0);

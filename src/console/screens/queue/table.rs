@@ -82,7 +82,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scroll: &mut Scroll, selected: Opti
 pub fn title(context: &Context) -> String {
     let listing = &context.listing;
     let mut parts = vec![tr!("Queue").to_owned()];
-    match listing.shown().filter(|event| awaits_review(event)).count() {
+    match listing.briefs().iter().filter(|event| event.awaits_review).count() {
         0 if listing.shown().len() == 0 => {}
         0 => parts.push(tr!("all reviewed").to_owned()),
         count => parts.push(tr!("{} to review", count)),
