@@ -103,7 +103,7 @@ fn parts(arrivals: &[ScoredArrival], rule: Rule) -> Option<Score> {
     (!arrivals.is_empty()).then_some(score)
 }
 
-/// The magnitude of a Wood-Anderson peak on the vertical, in the calibration for Brazil.
+/// The magnitude of a Wood-Anderson peak on the vertical, in the calibration for Norway that Salles (2023) took.
 fn station_magnitude(amplitude_mm: f64, distance_km: f64) -> f64 {
     amplitude_mm.log10() + 0.91 * distance_km.max(1.0).log10() + 0.00087 * distance_km + 1.01
 }
