@@ -135,10 +135,10 @@ pub(super) fn remember_renamed(db: &Connection, old: &Id, new: &Id) -> rusqlite:
 }
 
 /// Copies another catalog's foreign identifiers, for the events that this one has.
-pub(super) fn copy(db: &Connection, source: &Connection) -> rusqlite::Result<()> {
+pub(super) fn copy(db: &Connection, source: &Connection, id_here: &dyn Fn(&Id) -> Id) -> rusqlite::Result<()> {
     let events = "SELECT id, foreign_id FROM foreign_events CROSS JOIN events USING (event) ORDER BY entry";
     for (id, foreign) in select::<(Id, Id)>(source, events, [])? {
-        tables::find(db, &id)?.map_or(Ok(()), |key| insert_event(db, key, &foreign))?;
+        tables::find(db, &id_here(&id))?.map_or(Ok(()), |key| insert_event(db, key, &foreign))?;
     }
     let objects: Vec<(Id, Id)> = select(source, "SELECT id, foreign_id FROM foreign_objects", [])?;
     objects.iter().try_for_each(|(id, foreign)| insert_object(db, id, foreign))

@@ -1,5 +1,7 @@
 //! Taking in another catalog: a shard of a scan, or a copy that was reviewed elsewhere.
 
+use std::collections::HashMap;
+
 use anyhow::{Result, ensure};
 use rusqlite::Connection;
 
@@ -9,7 +11,7 @@ use super::records::SqlRow;
 use super::tables::{self, DETECTIONS, Key};
 use super::write_lock::{Durability, WriteTransaction};
 use super::{Catalog, Effect, Tally, automatic, foreign, identity, import, notes, templates};
-use crate::model::{Event, Pick, Status};
+use crate::model::{Event, Id, Pick, Status};
 
 impl Catalog {
     /// Adds the other catalog's events with their journals, its templates, loose picks and drafts, and what it remembers.
@@ -25,21 +27,25 @@ impl Catalog {
         let keys: Vec<Key> = other.explained(tables::select(&source, in_order, []))?;
         let mut unreadable = None;
         let merged = self.write(Durability::Synced, |transaction| {
-            let mut tally = Tally::default();
+            let (mut tally, mut new_ids) = (Tally::default(), HashMap::new());
             for key in keys {
                 let (event, history) = read(&source, key)
                     .inspect_err(|error| unreadable = Some(super::faults::explain(&other.path, error)))?;
-                let event = identity::renamed(transaction.db, &event)?.unwrap_or(event);
+                let renamed = identity::renamed(transaction.db, &event)?;
+                new_ids.extend(renamed.as_ref().map(|renamed| (event.id.clone(), renamed.id.clone())));
+                let event = renamed.unwrap_or(event);
                 let effect = take_event(transaction, &event, history, &from)?;
                 if event.status == Status::Active {
                     tally.count(effect);
                 }
                 transaction.give_way()?;
             }
-            foreign::copy(transaction.db, &source)?;
-            templates::copy(transaction, &source)?;
+            // Here an event's own identifier may be another earthquake's.
+            let id_here = |id: &Id| new_ids.get(id).unwrap_or(id).clone();
+            foreign::copy(transaction.db, &source, &id_here)?;
+            templates::copy(transaction, &source, &id_here)?;
             take_detections(transaction, &source)?;
-            take_drafts(transaction, &source)?;
+            take_drafts(transaction, &source, &id_here)?;
             take_memory(transaction, &source)?;
             Ok(tally)
         });
@@ -98,11 +104,17 @@ fn take_detections(transaction: &mut WriteTransaction<'_>, source: &Connection) 
     Ok(())
 }
 
-fn take_drafts(transaction: &WriteTransaction<'_>, source: &Connection) -> rusqlite::Result<()> {
+fn take_drafts(
+    transaction: &WriteTransaction<'_>,
+    source: &Connection,
+    id_here: &dyn Fn(&Id) -> Id,
+) -> rusqlite::Result<()> {
     let mut statement = source.prepare("SELECT analyst, event_id, saved_ns, draft FROM drafts")?;
-    for draft in statement.query_map([], |row| <(String, String, i64, String)>::try_from(row))? {
-        let sql = "INSERT OR IGNORE INTO drafts (analyst, event_id, saved_ns, draft) VALUES (?, ?, ?, ?)";
-        transaction.db.execute(sql, draft?)?;
+    for row in statement.query_map([], |row| <(String, String, i64, String)>::try_from(row))? {
+        let (analyst, theirs, saved_ns, draft) = row?;
+        let sql = "INSERT OR IGNORE INTO drafts (analyst, event_id, saved_ns, draft)
+            VALUES (?1, ?2, ?3, iif(?2 != ?5 AND json_valid(?4), json_replace(?4, '$.event.id', ?2), ?4))";
+        transaction.db.execute(sql, (analyst, id_here(&Id::new(&theirs)).as_str(), saved_ns, draft, &theirs))?;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use rusqlite::Connection;
 use super::records::SqlRow;
 use super::tables::{self, Key, TEMPLATE_WINDOWS, select};
 use super::write_lock::{Durability, WriteTransaction};
-use super::{Catalog, Revision, families, identity};
+use super::{Catalog, Revision, families};
 use crate::analysis::correlate::constants::{REPRESENTATIVES, TRUSTED_CONFIDENCE};
 use crate::analysis::correlate::quality;
 use crate::analysis::sort_by_number;
@@ -151,13 +151,14 @@ fn elect(db: &Connection, key: Key, family: Option<&Id>) -> rusqlite::Result<()>
 }
 
 /// Takes the templates that this catalog lacks from another, whose archive may be gone.
-pub(super) fn copy(transaction: &mut WriteTransaction<'_>, source: &Connection) -> rusqlite::Result<()> {
+pub(super) fn copy(
+    transaction: &mut WriteTransaction<'_>,
+    source: &Connection,
+    id_here: &dyn Fn(&Id) -> Id,
+) -> rusqlite::Result<()> {
     for (theirs, review) in select::<(Key, Review)>(source, &format!("SELECT event, {REVIEW} FROM templates"), [])? {
         let Some(template) = load(source, theirs)? else { continue };
-        // Here its identifier may be another earthquake's.
-        let event = tables::load(source, theirs)?.event;
-        let event = identity::renamed(transaction.db, &event)?.unwrap_or(event);
-        let Some(key) = tables::find(transaction.db, &event.id)? else { continue };
+        let Some(key) = tables::find(transaction.db, &id_here(&template.event))? else { continue };
         if load(transaction.db, key)?.is_none_or(|ours| ours.windows.is_empty()) {
             store(transaction.db, key, &template, review)?;
             elect(transaction.db, key, families::family_of(transaction.db, key)?.as_ref().map(|family| &family.id))?;

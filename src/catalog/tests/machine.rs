@@ -129,3 +129,18 @@ fn merging_two_reviews_either_way_keeps_the_later_and_records_both() {
         assert!(catalog.check().unwrap().faults.is_empty());
     }
 }
+
+#[test]
+fn in_a_merge_a_draft_and_a_foreign_identifier_go_with_their_earthquake_and_not_to_a_namesake() {
+    let ((_our_folder, mut ours), (_their_folder, mut theirs)) = (scratch(), scratch());
+    ours.import(&[detected("1", 0.0, 4)], "ours.csv").unwrap();
+    let provenance = Some(Provenance::new(&Id::new("1"), "smi:sim/"));
+    theirs.store_foreign(&[Event { provenance, ..detected("1", 86_400.0, 5) }], "theirs.xml").unwrap();
+    theirs.save_draft("ana", &Id::new("1"), Some(r#"{"event":{"id":"1"}}"#)).unwrap();
+    ours.merge(&mut theirs).unwrap();
+    let renamed = "1-20240306T000000";
+    assert_eq!(ours.drafts("ana").unwrap(), [(Id::new(renamed), format!(r#"{{"event":{{"id":"{renamed}"}}}}"#))]);
+    let has_foreign_id =
+        |name| ours.foreign_event(&stored(&ours, name).event).unwrap().is_some_and(|it| it.id.is_some());
+    assert_eq!(["1", renamed].map(has_foreign_id), [false, true]);
+}
