@@ -80,8 +80,8 @@ impl SiteSettings {
             anyhow::bail!("sample_unit: {unit:?} is neither {COUNTS} nor a unit of ground motion, such as m/s");
         }
         check_ranges([
-            // SeisComP's station.conf writes "any distance" as 360.
-            ("max_distance_deg", self.max_distance_deg, 0.0, 360.0),
+            // SeisComP's station.conf writes "any distance" as 360, and people write 999.
+            ("max_distance_deg", self.max_distance_deg, 0.0, 1e9),
             // A delay may stand for a wrong clock as well as for the ground.
             ("p_delay_s", self.p_delay_s, -120.0, 120.0),
             ("s_delay_s", self.s_delay_s, -120.0, 120.0),

@@ -275,6 +275,13 @@ mod tests {
         }
     }
 
+    #[test]
+    fn a_large_number_may_stand_for_no_limit() {
+        let text =
+            "site.max_distance_deg = 999\nmagnitude.unpicked_max_residual = 9999\nmagnitude.max_depth_km = 99999";
+        resolve(parse(text, "abalo.toml").unwrap(), None, Profile::Auto, "abalo.toml").unwrap();
+    }
+
     /// Every key is tried, so a new number without a range fails here. Brazil's lists of rows are not empty.
     #[test]
     fn every_number_of_every_section_has_a_range() {
