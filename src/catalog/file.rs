@@ -1,7 +1,7 @@
 //! Opening the file: recognising it, creating it, and bringing it to the current format.
 //!
 //! A file is only read until its header shows that it is a catalog. An older format is then backed up and migrated in
-//! one transaction. If that cannot be done, a reader gets a migrated temporary copy.
+//! one transaction. If that cannot be done, or the file must stay as it is, a reader gets a migrated temporary copy.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -34,19 +34,32 @@ impl Catalog {
 
     /// As `open`, but a missing file is an error and a read-only one can still be read.
     pub fn open_existing(path: &Path) -> Result<Catalog> {
+        let (catalog, version) = Catalog::open_as_it_is(path)?;
+        if version == MIGRATIONS.len() {
+            return Ok(catalog);
+        }
+        let upgraded = is_writable(path).then(|| catalog.upgraded_from(version, MIGRATIONS).ok()).flatten();
+        upgraded.map_or_else(|| Catalog::upgraded_copy(path), Ok)
+    }
+
+    /// For reading a file that may be a backup or a colleague's: an older abalo can still open it afterwards.
+    pub fn open_unchanged(path: &Path) -> Result<Catalog> {
+        let (catalog, version) = Catalog::open_as_it_is(path)?;
+        if version == MIGRATIONS.len() { Ok(catalog) } else { Catalog::upgraded_copy(path) }
+    }
+
+    /// With its format version. Of an older format, only `backup` and `recall` work.
+    pub fn open_as_it_is(path: &Path) -> Result<(Catalog, usize)> {
         ensure!(
             path.exists(),
             "{}: there is no catalog here; make one with `abalo scan` or `abalo import`, or name one with --catalog",
             path.display()
         );
-        match Catalog::recognise(path, MIGRATIONS)? {
-            (_, 0) => Catalog::blank(path).map_err(|error| explain(path, &error)),
-            (catalog, version) if version == MIGRATIONS.len() => catalog.upgraded_from(version, MIGRATIONS),
-            (catalog, version) => {
-                let upgraded = is_writable(path).then(|| catalog.upgraded_from(version, MIGRATIONS).ok()).flatten();
-                upgraded.map_or_else(|| Catalog::upgraded_copy(path), Ok)
-            }
-        }
+        Ok(match Catalog::recognise(path, MIGRATIONS)? {
+            (_, 0) => (Catalog::blank(path).map_err(|error| explain(path, &error))?, MIGRATIONS.len()),
+            (catalog, version) if version == MIGRATIONS.len() => (catalog.upgraded_from(version, MIGRATIONS)?, version),
+            older => older,
+        })
     }
 
     pub(super) fn open_with(path: &Path, migrations: &[&str]) -> Result<Catalog> {
@@ -61,7 +74,7 @@ impl Catalog {
         Ok(Catalog { db, path: path.to_owned(), is_verified: true })
     }
 
-    /// For reading an older format in a file that is read-only, locked, damaged or on a full disk.
+    /// For reading an older format without writing to its file.
     fn upgraded_copy(path: &Path) -> Result<Catalog> {
         let (original, _) = Catalog::recognise(path, MIGRATIONS)?;
         // SQLite keeps a database without a name in a temporary file.

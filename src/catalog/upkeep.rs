@@ -17,7 +17,6 @@ const OWNER_MAY_WRITE: u32 = 0o200;
 /// What a check found.
 #[derive(Clone, Debug, Default)]
 pub struct CheckReport {
-    pub format_version: usize,
     pub events: usize,
     pub reviewed: usize,
     pub origins: usize,
@@ -32,8 +31,7 @@ impl Catalog {
     /// Reads the whole catalog and changes nothing.
     pub fn check(&self) -> Result<CheckReport> {
         self.read(|db| {
-            let mut report = CheckReport { format_version: file::MIGRATIONS.len(), ..CheckReport::default() };
-            report.faults = structural_faults(db)?;
+            let mut report = CheckReport { faults: structural_faults(db)?, ..CheckReport::default() };
             if report.faults.is_empty() {
                 check_events(db, &mut report)?;
             }

@@ -72,7 +72,8 @@ pub fn run(arguments: &Arguments, shared: &Shared) -> Result<()> {
 }
 
 fn check(path: &Path, format: TableFormat, shared: &Shared) -> Result<()> {
-    let report = Catalog::open_existing(path)?.check()?;
+    let format_version = Catalog::open_as_it_is(path)?.1;
+    let report = Catalog::open_unchanged(path)?.check()?;
     if path.metadata()?.len() == 0 {
         messages::warn(&[Problem::new(
             path.display(),
@@ -86,14 +87,14 @@ fn check(path: &Path, format: TableFormat, shared: &Shared) -> Result<()> {
         "{}: the catalog is damaged; keep a copy of it and go back to a backup",
         path.display()
     );
-    let counts = [report.format_version, report.events, report.reviewed, report.origins, report.picks];
+    let counts = [format_version, report.events, report.reviewed, report.origins, report.picks];
     let row = [Cell::text(path.display()), Cell::text("ok")].into_iter().chain(counts.map(Cell::exact)).collect();
     let columns = ["catalog", "state", "format", "events", "reviewed", "origins", "picks"];
     shared.write_result(|output| write_rows(&columns, [row], format, output))
 }
 
 fn backup(path: &Path, destination: Option<&PathBuf>) -> Result<()> {
-    let catalog = Catalog::open_existing(path)?;
+    let (catalog, _) = Catalog::open_as_it_is(path)?;
     let mut dated = path.file_stem().unwrap_or_default().to_owned();
     dated.push(Time::now().civil().strftime("-%Y%m%d-%H%M%S.db").to_string());
     let copy = match destination {
@@ -117,7 +118,7 @@ fn revise_confidence(shared: &Shared) -> Result<()> {
 
 fn merge(others: &[PathBuf], into: &Path) -> Result<()> {
     // A mistyped name should not leave the merge half done.
-    others.iter().try_for_each(|other| Catalog::open_existing(other).map(drop))?;
+    others.iter().try_for_each(|other| Catalog::open_as_it_is(other).map(drop))?;
     let mut catalog = Catalog::open(into)?;
     let itself = into.canonicalize()?;
     for other in others {
@@ -126,7 +127,7 @@ fn merge(others: &[PathBuf], into: &Path) -> Result<()> {
             ensure!(others.len() > 1, "{}: a catalog cannot be merged into itself", other.display());
             continue;
         }
-        let Tally { added, updated, unchanged } = catalog.merge(&mut Catalog::open_existing(other)?)?;
+        let Tally { added, updated, unchanged } = catalog.merge(&mut Catalog::open_unchanged(other)?)?;
         note!("{}: {added} events added, {updated} updated, {unchanged} unchanged", other.display());
     }
     Ok(())

@@ -108,7 +108,7 @@ fn examine(path: &Path, shared: &super::Shared) -> Result<FileContents> {
     };
     let whole = || piped.clone().map_or_else(|| format::file::read(path), Ok);
     if head.starts_with(SQLITE_SIGNATURE) {
-        describe_catalog(&Catalog::open_existing(path)?)
+        describe_catalog(&Catalog::open_unchanged(path)?)
     } else if path.is_dir() || packed::recognise(&head).is_some() || holds_samples(&head, whole)? {
         let found = read_segments(path, piped.as_deref(), shared)?;
         if found.value.is_empty()

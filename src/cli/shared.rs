@@ -79,7 +79,7 @@ impl Shared {
     pub fn remembered(&self) -> Result<Choices> {
         let path = self.catalog_path();
         let exists = path.metadata().is_ok_and(|file| file.len() > 0);
-        if exists { Choices::recall(&Catalog::open_existing(&path)?) } else { Ok(Choices::default()) }
+        if exists { Choices::recall(&Catalog::open_as_it_is(&path)?.0) } else { Ok(Choices::default()) }
     }
 
     /// For commands on a catalog: what the options leave open is as the catalog remembers it.

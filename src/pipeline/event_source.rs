@@ -24,7 +24,7 @@ pub fn for_each_event(
 ) -> Result<()> {
     let events = match source {
         Source::Path(path) if is_database(path) => {
-            return Catalog::open_existing(path)?.for_each_event(selection, visit);
+            return Catalog::open_unchanged(path)?.for_each_event(selection, visit);
         }
         Source::Path(path) => format::events::read(&format::file::read(path)?, &source.to_string(), dates)?,
         Source::Fdsn(address) => fdsnws::events(address, selection.span.unwrap_or(Span::ALL))?,

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 
 use super::events_csv;
-use crate::sandbox::{Sandbox, rows};
+use crate::sandbox::{Sandbox, repository, rows};
 
 fn import(sandbox: &Sandbox, catalog: &str, first: usize, count: usize) {
     sandbox.write("events.csv", events_csv(first, count));
@@ -84,4 +84,19 @@ fn a_killed_import_is_finished_by_running_it_again() {
     assert!([1, 2001].contains(&checked_events(&sandbox, "abalo.db")));
     sandbox.run(&["import", "many.csv"]);
     assert_eq!(checked_events(&sandbox, "abalo.db"), 2001);
+}
+
+#[test]
+fn checking_copying_and_merging_an_older_catalog_leave_it_for_the_older_release() {
+    let (sandbox, released) = (Sandbox::new(), std::fs::read(repository("tests/catalogs/format-1.db")).unwrap());
+    sandbox.write("old.db", &released);
+    let format_of = |name| rows(&sandbox.run(&["catalog", "check", name, "--format", "csv"]))[0]["format"].clone();
+    sandbox.run(&["catalog", "backup", "copy.db", "--catalog", "old.db"]);
+    sandbox.run(&["catalog", "merge", "old.db", "--catalog", "new.db"]);
+    sandbox.run(&["compare", "old.db", "new.db"]);
+    sandbox.run(&["info", "old.db"]);
+    sandbox.run(&["config", "--catalog", "old.db"]);
+    assert_eq!(["old.db", "copy.db", "new.db"].map(format_of), ["1", "1", "2"]);
+    assert_eq!(checked_events(&sandbox, "new.db"), checked_events(&sandbox, "old.db"));
+    assert!(std::fs::read(sandbox.path("old.db")).unwrap() == released);
 }
