@@ -23,7 +23,7 @@ pub struct EventList {
     /// Indices into `events`, in the order shown.
     shown: Vec<usize>,
     /// The same events in brief, once a frame has needed them.
-    briefs: OnceCell<Vec<Brief>>,
+    briefs: OnceCell<Arc<[Brief]>>,
     /// The families that are folded to one row.
     folded: HashMap<Id, Fold>,
     /// `shown` without the members that a fold hides; unused while nothing is folded.
@@ -143,8 +143,8 @@ impl EventList {
         self.shown.iter().map(|&at| &self.events[at])
     }
 
-    /// In the order of `shown`.
-    pub fn briefs(&self) -> &[Brief] {
+    /// In the order of `shown`. Every change makes a new `Arc`.
+    pub fn briefs(&self) -> &Arc<[Brief]> {
         let brief = |event: &Summary| Brief {
             time: event.hypocentre.time,
             magnitude: event.magnitude,

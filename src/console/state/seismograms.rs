@@ -135,8 +135,8 @@ impl Seismograms {
         workspace: &Workspace,
     ) -> Vec<Problem> {
         if self.request.as_ref().is_some_and(|request| request.event != *event) {
-            (self.recordings, self.margin_s) = (None, USUAL_MARGIN_S);
-            self.lanes.clear();
+            self.margin_s = USUAL_MARGIN_S;
+            discard((self.recordings.take(), std::mem::take(&mut self.lanes)));
             self.processing_job.cancel();
             self.first_job.cancel();
         }
@@ -171,7 +171,7 @@ impl Seismograms {
             });
         }
         if let Some(lanes) = self.processing_job.take() {
-            self.lanes = lanes;
+            discard(std::mem::replace(&mut self.lanes, lanes));
             self.first_job.cancel();
         }
         if let Some(id) = selected.filter(|_| self.processing_job.is_running() && self.first != selected) {
@@ -301,6 +301,11 @@ impl Seismograms {
         let workspace = workspace.clone();
         self.loading.start(move |_| read(&request, &workspace));
     }
+}
+
+/// Giving a large network's samples back to the system would take a frame milliseconds.
+fn discard(samples: impl Send + 'static) {
+    rayon::spawn(move || drop(samples));
 }
 
 fn back_azimuth(sites: &[NearbyStation], id: StationId) -> Option<f64> {

@@ -69,7 +69,7 @@ impl Plot {
     /// The column and line of a point, within `inside`.
     pub fn cell_of(&self, x: f64, y: f64) -> (i32, i32) {
         let (x, y) = self.to_dots((x, y));
-        (x.round() as i32 / 2, y.round() as i32 / 4)
+        ((x + 0.5) as i32 / 2, (y + 0.5) as i32 / 4)
     }
 
     pub fn curve(&mut self, points: impl IntoIterator<Item = (f64, f64)>, style: Style) {
