@@ -10,6 +10,10 @@ use crate::workspace::Workspace;
 /// the associator allows, since the onsets that it left out are the ones wanted.
 const P_REACH: (f64, f64) = (2.0, 0.03);
 const S_REACH: (f64, f64) = (3.5, 0.05);
+/// S is not sought in this share of the predicted time from P to S, in which P is still growing.
+const P_SHARE: f64 = 0.4;
+/// How long before a clear P its weak start is sought.
+const WEAK_START_S: f64 = 1.2;
 const MOST_OF_A_WAVE: usize = 3;
 
 /// What an origin knows of one wave at a station.
@@ -42,8 +46,8 @@ pub fn candidate_onsets(
         return Default::default();
     };
     let (settings, inventory) = (workspace.settings.picker.get(sensor.lead().station_id()), &workspace.inventory);
-    let search = |wave: Wave, window: Option<Span>, earlier: Option<Time>| {
-        let span = window?.padded(LOOK_BEFORE_S, LOOK_AFTER_S);
+    let search = |wave: Wave, window: Option<Span>, earlier: Option<Time>, after_s: f64| {
+        let span = window?.padded(LOOK_BEFORE_S, after_s);
         let cut = channels.iter().flat_map(|(_, traces)| traces).filter_map(|trace| trace.cut(span));
         let traces = rotation::upright(&sensor, cut.collect(), inventory);
         let look = SecondLook::new(&picked_streams(&sensor, settings), &traces, wave, window?, settings)?;
@@ -51,13 +55,23 @@ pub fn candidate_onsets(
     };
     let before_s = Span::new(Time::MIN, s.picked.unwrap_or(Time::MAX));
     let p_window = p.window(origin_time, P_REACH).and_then(|window| window.intersection(before_s));
-    let p_onsets = search(Wave::P, p_window, None).unwrap_or_default();
+    let mut p_onsets = search(Wave::P, p_window, None, LOOK_AFTER_S).unwrap_or_default();
+    // A weak start stands out only without the stronger waves behind it.
+    let lead = p.picked.or(p_onsets.first().map(|pick| pick.time)).map(|time| Span::around(time, WEAK_START_S, 0.0));
+    let start = search(Wave::P, lead, None, 0.0).unwrap_or_default().into_iter().next();
+    p_onsets.extend(start.filter(|start| p_onsets.iter().all(|known| is_apart(start, known.time))));
     let p_time = p.picked.or(p_onsets.iter().map(|pick| pick.time).min());
-    let s_onsets = search(Wave::S, s.window(origin_time, S_REACH), p_time).unwrap_or_default();
+    let lag_s = s.predicted.zip(p.predicted).map_or(0.0, |(s, p)| s.seconds_since(p));
+    let after_p = Span::new(p_time.map_or(Time::MIN, |time| time.plus_seconds(P_SHARE * lag_s)), Time::MAX);
+    let s_window = s.window(origin_time, S_REACH).and_then(|window| window.intersection(after_p));
+    let s_onsets = search(Wave::S, s_window, p_time, LOOK_AFTER_S).unwrap_or_default();
     [(p_onsets, p.picked), (s_onsets, s.picked)].map(|(onsets, picked)| {
-        let is_new = |pick: &Pick| picked.is_none_or(|time| pick.time.seconds_since(time).abs() > CANDIDATES_APART_S);
-        onsets.into_iter().filter(is_new).collect()
+        onsets.into_iter().filter(|onset| picked.is_none_or(|time| is_apart(onset, time))).collect()
     })
+}
+
+fn is_apart(onset: &Pick, time: Time) -> bool {
+    onset.time.seconds_since(time).abs() > CANDIDATES_APART_S
 }
 
 #[cfg(test)]
@@ -72,6 +86,7 @@ mod tests {
     use crate::format::table::DateOptions;
     use crate::model::{Inventory, Profile};
     use crate::settings::Settings;
+    use crate::signal::synthetic::noise;
 
     /// For P and for S: the labelled onsets, those among the candidates, and all candidates.
     fn offered(set: &str) -> [[usize; 3]; 2] {
@@ -111,9 +126,27 @@ mod tests {
     }
 
     #[test]
+    fn the_weak_start_of_a_picked_p_is_offered_and_the_pick_itself_is_not() {
+        let size = |index: usize| match index {
+            ..2000 => 1.0,
+            2000..2040 => 5.0,
+            _ => 300.0,
+        };
+        let samples = noise(1, 3000).into_iter().enumerate().map(|(index, sample)| size(index) * sample).collect();
+        let trace = Trace { stream: "XX.A..HHZ".parse().unwrap(), start: Time::default(), rate_hz: 100.0, samples };
+        let (start, picked) = (trace.time_of(2000), Some(trace.time_of(2040)));
+        let (settings, waveforms) = (Settings::for_profile(Profile::Auto), Waveforms::from_traces(Vec::new()));
+        let workspace = Workspace::in_memory(settings, Inventory::default(), waveforms, Path::new("unused.db"));
+        let (p, s) = (ExpectedWave { predicted: picked, picked }, ExpectedWave { predicted: None, picked: None });
+        let [onsets, _] = candidate_onsets(&[(trace.stream, vec![trace])], start, p, s, &workspace);
+        let later_s = Vec::from_iter(onsets.iter().map(|onset| onset.time.seconds_since(start)));
+        assert!(later_s.iter().any(|s| s.abs() < 0.05) && later_s.iter().all(|s| (s - 0.4).abs() > 0.1), "{later_s:?}");
+    }
+
+    #[test]
     #[ignore = "needs ABALO_TEST_DATA"]
     fn most_onsets_that_analysts_picked_are_among_the_candidates() {
-        let sets = [("ncedc", 0.9), ("whataroa", 0.6)].map(|(set, least_share)| (set, offered(set), least_share));
+        let sets = [("ncedc", 0.9), ("whataroa", 0.7)].map(|(set, least_share)| (set, offered(set), least_share));
         println!("{sets:?}");
         for (set, counts, least_share) in sets {
             for [labelled, found, _] in counts {
