@@ -31,9 +31,13 @@ pub fn near(centre: Point, radius_km: f64, step_km: f64) -> Vec<Outline> {
         let mut rest = DATA;
         std::iter::from_fn(|| Piece::take(&mut rest)).collect()
     });
-    let centre = Position::new(centre);
+    let (centre, radians_per_km) = (Position::new(centre), 1.0_f64.to_radians() / KM_PER_DEGREE);
     let is_seen = |piece: &&Piece| {
-        step_km <= piece.coarsest_step_km && centre.distance_km(piece.position) <= radius_km + piece.reach_km
+        // The chord is shorter than the arc, and rules out most pieces at a tenth of its cost.
+        let (chord, limit_km) = (centre.direction() - piece.position.direction(), radius_km + piece.reach_km);
+        chord.norm_squared() <= (limit_km * radians_per_km).powi(2)
+            && step_km <= piece.coarsest_step_km
+            && centre.distance_km(piece.position) <= limit_km
     };
     PIECES.iter().filter(is_seen).filter_map(|piece| piece.thinned(step_km)).collect()
 }

@@ -83,7 +83,7 @@ impl Gazetteer {
             };
             (cost <= 0.0 || km <= FARTHEST_KM).then_some((cost, place.name.as_str(), place.point))
         });
-        let towns = TOWNS.within(point, FARTHEST_KM);
+        let towns = TOWNS.within(point, FARTHEST_KM, 0);
         let towns = towns.map(|(town, km)| ((km + LEAST_KM) / town.weight, TOWNS.name(town), town.point));
         let (_, name, place) = listed.chain(towns).min_by(|a, b| a.0.total_cmp(&b.0))?;
         let bearing = Projection::new(place).bearing(position);
@@ -95,7 +95,13 @@ impl Gazetteer {
         let distance_km = |place: &ListedPlace| Position::new(centre).distance_km(Position::new(place.point));
         let mut listed: Vec<&ListedPlace> = self.named().filter(|place| distance_km(place) <= radius_km).collect();
         listed.sort_by(|a, b| distance_km(a).total_cmp(&distance_km(b)));
-        let mut towns: Vec<&Town> = TOWNS.within(centre, radius_km).map(|(town, _)| town).collect();
+        // A wide map holds tens of thousands of villages, whose distances need not be known if the cities fill it.
+        let mut towns: Vec<&Town> = Vec::new();
+        for least_population in [50_000, 0] {
+            if towns.len() < most {
+                towns = TOWNS.within(centre, radius_km, least_population).map(|(town, _)| town).collect();
+            }
+        }
         let rank = |town: &&Town| (std::cmp::Reverse(town.population), town.name.start);
         if towns.len() > most {
             towns.select_nth_unstable_by_key(most, rank);
@@ -162,7 +168,7 @@ impl Towns {
     }
 
     /// Each with its distance.
-    fn within(&self, centre: Point, radius_km: f64) -> impl Iterator<Item = (&Town, f64)> {
+    fn within(&self, centre: Point, radius_km: f64, least_population: u32) -> impl Iterator<Item = (&Town, f64)> {
         let half_height = 1.01 * radius_km / KM_PER_DEGREE;
         let half_width = half_height / (centre.latitude.abs() + half_height).min(90.0).to_radians().cos();
         let west = wrap_longitude(centre.longitude - half_width.min(180.0));
@@ -175,7 +181,8 @@ impl Towns {
             towns.get(first_from(west)..first_from(east)).into_iter().flatten().chain(beyond_antimeridian)
         });
         let position = Position::new(centre);
-        boxed.map(move |town| (town, position.distance_km(town.position))).filter(move |(_, km)| *km <= radius_km)
+        let large = boxed.filter(move |town| town.population >= least_population);
+        large.map(move |town| (town, position.distance_km(town.position))).filter(move |(_, km)| *km <= radius_km)
     }
 }
 
@@ -232,7 +239,7 @@ mod tests {
                 Vec::from_iter(TOWNS.rows.iter().flatten().map(|it| it.position.distance_km(Position::new(centre))));
             for radius_km in [300.0, 2500.0, 21_000.0] {
                 let expected = distances.iter().filter(|&&km| km <= radius_km).count();
-                assert_eq!(TOWNS.within(centre, radius_km).count(), expected, "{centre:?} {radius_km}");
+                assert_eq!(TOWNS.within(centre, radius_km, 0).count(), expected, "{centre:?} {radius_km}");
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -19,6 +20,8 @@ use crate::workspace::Workspace;
 /// Time before the origin for filters and detectors to settle in, and after the coda.
 const USUAL_MARGIN_S: f64 = 45.0;
 const WIDEST_MARGIN_S: f64 = 720.0;
+/// Reading takes every core, so it waits this long for the frame that shows the event.
+const FRAME_FIRST: Duration = Duration::from_millis(5);
 /// Stations with data but without coordinates are shown too, up to this many.
 const MOST_UNPLACED: usize = 40;
 
@@ -299,7 +302,10 @@ impl Seismograms {
     fn load(&mut self, request: Request, workspace: &Workspace) {
         self.request = Some(request.clone());
         let workspace = workspace.clone();
-        self.loading.start(move |_| read(&request, &workspace));
+        self.loading.start(move |_| {
+            std::thread::sleep(FRAME_FIRST);
+            read(&request, &workspace)
+        });
     }
 }
 
