@@ -220,6 +220,11 @@ impl Event {
         self.picks.iter().find(|pick| pick.id == *id)
     }
 
+    /// For looking up many, where `pick` would go through the list for each.
+    pub fn picks_by_id(&self) -> HashMap<&Id, &Pick> {
+        self.picks.iter().rev().map(|pick| (&pick.id, pick)).collect()
+    }
+
     /// Whether an analyst has made a pick, or switched off one that an origin used.
     pub fn is_decided(&self, pick: &Pick, is_used: bool) -> bool {
         let mut arrivals = self.origins.iter().flat_map(|origin| &origin.arrivals);

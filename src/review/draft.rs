@@ -82,7 +82,8 @@ impl Draft {
 
     /// Each reading with its pick.
     pub fn picked(&self) -> impl Iterator<Item = (&DraftPick, &Pick)> {
-        self.readings.iter().filter_map(|reading| Some((reading, self.event.pick(&reading.pick)?)))
+        let picks = self.event.picks_by_id();
+        self.readings.iter().filter_map(move |reading| Some((reading, *picks.get(&reading.pick)?)))
     }
 
     pub fn observations(&self) -> Vec<Observation<'_>> {

@@ -1,5 +1,7 @@
 //! The map of the open event, which the queue and the origin screen share.
 
+use std::collections::HashMap;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
@@ -10,7 +12,7 @@ use crate::console::drawing::Dots;
 use crate::console::language::tr;
 use crate::console::state::{Context, PickedArrival, wording};
 use crate::console::widgets::{MapFrame, Viewpoint, coordinates, footer, panel};
-use crate::model::{Label, Origin, Point, Span, StationId, Status};
+use crate::model::{Arrival, Label, Origin, Point, Span, StationId, Status};
 
 /// The newest so many events are drawn, which keeps a frame quick on a large catalog.
 const MOST_PAST_EVENTS: usize = 3000;
@@ -46,7 +48,10 @@ impl EventMap<'_> {
         let inside = panel(buffer, area, &title, theme);
         let mut stations =
             context.workspace.inventory.stations_during(Span::around(self.origin.hypocentre.time, 1.0, 1.0));
-        let is_picked = |id: StationId| self.arrivals.iter().any(|picked| picked.station == id);
+        let mut at_station: HashMap<StationId, Vec<&Arrival>> = HashMap::new();
+        self.arrivals.iter().for_each(|picked| at_station.entry(picked.station).or_default().push(&picked.arrival));
+        let is_picked = |id: StationId| at_station.contains_key(&id);
+        let symbol_of = |id: StationId| station_symbol(at_station.get(&id).map_or(&[], Vec::as_slice), context);
         stations.sort_by_cached_key(|station| is_picked(station.id));
         // Without picks to go by, the map holds the nearest stations.
         let nearest = context.solution.sites.iter().take(if self.arrivals.len() < 3 { NEAREST_SHOWN } else { 0 });
@@ -67,7 +72,7 @@ impl EventMap<'_> {
             self.draw_history(buffer, frame, context);
         }
         for station in &stations {
-            let (symbol, style) = self.station_symbol(station.id, context);
+            let (symbol, style) = symbol_of(station.id);
             frame.symbol(buffer, station.point, symbol, style);
         }
         if let Some(other) = other {
@@ -77,7 +82,7 @@ impl EventMap<'_> {
         draw_beachball(buffer, inside, context);
         frame.scale(buffer, theme);
         if let Some(station) = stations.iter().find(|station| Some(station.id) == self.selected) {
-            frame.symbol(buffer, station.point, self.station_symbol(station.id, context).0, theme.selected);
+            frame.symbol(buffer, station.point, symbol_of(station.id).0, theme.selected);
             frame.name(buffer, station.point, station.id.station.as_str(), theme.strong);
         }
         for station in stations.iter().rev().filter(|station| self.is_detailed && Some(station.id) != self.selected) {
@@ -96,20 +101,6 @@ impl EventMap<'_> {
         frame
     }
 
-    /// Picked stations point up if they were late and down if early, in the colour of their worst residual.
-    fn station_symbol(&self, id: StationId, context: &Context) -> (&'static str, Style) {
-        let used = self.arrivals.iter().filter(|picked| picked.station == id && picked.arrival.used);
-        let worst_s =
-            used.map(|picked| picked.arrival.residual_s.unwrap_or(0.0)).max_by(|a, b| a.abs().total_cmp(&b.abs()));
-        let tolerance_s = context.solution.tolerance_s();
-        match worst_s {
-            Some(residual_s) => {
-                (if residual_s < -tolerance_s { "▼" } else { "▲" }, context.theme.misfit(residual_s, tolerance_s))
-            }
-            None => ("△", context.theme.faint),
-        }
-    }
-
     fn draw_history(&self, buffer: &mut Buffer, frame: MapFrame, context: &Context) {
         let past = context.listing.shown().take(MOST_PAST_EVENTS);
         for event in past.filter(|event| event.status == Status::Active && event.label != Some(Label::Noise)) {
@@ -120,6 +111,19 @@ impl EventMap<'_> {
         for origin in context.draft.iter().flat_map(|draft| &draft.event.origins) {
             frame.symbol(buffer, origin.hypocentre.point, "☆", context.theme.text);
         }
+    }
+}
+
+/// Picked stations point up if they were late and down if early, in the colour of their worst residual.
+fn station_symbol(arrivals: &[&Arrival], context: &Context) -> (&'static str, Style) {
+    let used = arrivals.iter().filter(|arrival| arrival.used);
+    let worst_s = used.map(|arrival| arrival.residual_s.unwrap_or(0.0)).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+    let tolerance_s = context.solution.tolerance_s();
+    match worst_s {
+        Some(residual_s) => {
+            (if residual_s < -tolerance_s { "▼" } else { "▲" }, context.theme.misfit(residual_s, tolerance_s))
+        }
+        None => ("△", context.theme.faint),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The open event as the screens show it: its arrivals and the stations around it.
 
-use std::collections::HashMap;
+use std::cell::LazyCell;
+use std::collections::{HashMap, HashSet};
 
 use crate::analysis::locate::Locator;
 use crate::analysis::sort_by_number;
@@ -8,7 +9,7 @@ use crate::console::language::tr;
 use crate::console::widgets::{TraceMark, TraceMarkKind};
 use crate::earth::geodesy::{self, Path};
 use crate::model::{
-    Arrival, Code, Event, Hypocentre, Mode, Origin, Phase, Pick, Point, Span, Station, StationId, Time, Wave,
+    Arrival, Code, Event, Hypocentre, Id, Mode, Origin, Phase, Pick, Point, Span, Station, StationId, Time, Wave,
 };
 use crate::review::Draft;
 
@@ -111,31 +112,32 @@ pub struct OriginView {
     pub sites: Vec<NearbyStation>,
     /// The picks that the origin before this one used, until the event is rated. `None` for the machine's own origin.
     earlier_picks: Option<Vec<PickedArrival>>,
-    /// Kept because every row and map symbol asks for the event's scale.
+    /// The picked sites' predicted S-P times, kept because every row and map symbol asks for the event's scale.
     picked_lags_s: Vec<f64>,
 }
 
 impl OriginView {
     pub fn of(draft: &Draft, locator: Locator<'_>, range_km: Option<f64>) -> OriginView {
         let Some(origin) = draft.event.origin() else { return OriginView::default() };
-        let fresh = locator.evaluate(&draft.observations(), origin.hypocentre).arrivals;
-        let current = draft.picked().zip(fresh).map(|((reading, _), fresh)| {
-            let known = origin.arrivals.iter().find(|known| known.pick == reading.pick && known.phase == reading.phase);
-            let known = known.unwrap_or(&fresh);
+        let stored: HashMap<(&Id, Phase), &Arrival> =
+            origin.arrivals.iter().rev().map(|it| ((&it.pick, it.phase), it)).collect();
+        let evaluated = LazyCell::new(|| locator.evaluate(&draft.observations(), origin.hypocentre).arrivals);
+        let current = draft.picked().enumerate().map(|(index, (reading, _))| {
+            let known = stored.get(&(&reading.pick, reading.phase)).copied().unwrap_or_else(|| &evaluated[index]);
+            let fresh = || &evaluated[index];
             Arrival {
                 pick: reading.pick.clone(),
                 phase: reading.phase,
                 used: reading.used,
                 weight: reading.weight,
-                residual_s: known.residual_s.or(fresh.residual_s).filter(|_| draft.is_located()),
-                distance_km: known.distance_km.or(fresh.distance_km),
-                azimuth_deg: known.azimuth_deg.or(fresh.azimuth_deg),
+                residual_s: known.residual_s.or_else(|| fresh().residual_s).filter(|_| draft.is_located()),
+                distance_km: known.distance_km.or_else(|| fresh().distance_km),
+                azimuth_deg: known.azimuth_deg.or_else(|| fresh().azimuth_deg),
                 ..known.clone()
             }
         });
         let arrivals = picked_arrivals(&draft.event, current, locator);
         let sites = sites(origin, &arrivals, locator, range_km);
-        let picked_lags_s = picked_lags_s(&sites, &arrivals);
         let is_under_review = origin.mode == Mode::Manual && (draft.has_edits() || draft.event.label.is_none());
         let earlier = draft.event.origins.iter().take_while(|other| other.id != origin.id).last();
         let earlier_picks = earlier.filter(|_| is_under_review).map(|earlier| {
@@ -145,7 +147,12 @@ impl OriginView {
         for (index, picked) in arrivals.iter().enumerate() {
             by_station.entry(picked.station.key()).or_default().push(index);
         }
-        OriginView { hypocentre: origin.hypocentre, arrivals, by_station, sites, earlier_picks, picked_lags_s }
+        let hypocentre = origin.hypocentre;
+        let view = OriginView { hypocentre, arrivals, by_station, sites, earlier_picks, picked_lags_s: Vec::new() };
+        // Under three picks, all sites set the scale.
+        let is_picked = |site: &&NearbyStation| view.arrivals.len() < 3 || view.arrivals_at(site.id).next().is_some();
+        let picked_lags_s = view.sites.iter().filter(is_picked).filter_map(NearbyStation::s_minus_p_s).collect();
+        OriginView { picked_lags_s, ..view }
     }
 
     /// A station's picks, showing what has changed since the origin before.
@@ -205,8 +212,9 @@ pub fn picked_arrivals(
     arrivals: impl Iterator<Item = Arrival>,
     locator: Locator<'_>,
 ) -> Vec<PickedArrival> {
+    let picks = event.picks_by_id();
     let with_pick = |arrival: Arrival| {
-        let pick = event.pick(&arrival.pick)?.clone();
+        let pick = Pick::clone(picks.get(&arrival.pick)?);
         let own = pick.stream.station_id();
         let station = locator.inventory.station(own, pick.time).map_or(own, |station| station.id);
         Some(PickedArrival { station, pick, arrival })
@@ -226,7 +234,7 @@ fn sites(
     range_km: Option<f64>,
 ) -> Vec<NearbyStation> {
     let Hypocentre { time, point, .. } = origin.hypocentre;
-    let is_picked = |id: StationId| arrivals.iter().any(|arrival| arrival.station == id);
+    let picked: HashSet<StationId> = arrivals.iter().map(|arrival| arrival.station).collect();
     let mut stations = locator.inventory.stations_during(Span::around(time, 1.0, 1.0));
     let mut unknown: Vec<StationId> = Vec::new();
     for id in arrivals.iter().map(|arrival| arrival.station) {
@@ -247,7 +255,7 @@ fn sites(
     });
     placed
         .into_iter()
-        .filter(|(station, path)| path.distance_km <= reach_km || is_picked(station.id))
+        .filter(|(station, path)| path.distance_km <= reach_km || picked.contains(&station.id))
         .map(|(station, path)| NearbyStation {
             id: station.id,
             place: Some((station.point, path)),
@@ -255,13 +263,6 @@ fn sites(
         })
         .chain(unknown.into_iter().map(NearbyStation::unknown))
         .collect()
-}
-
-/// The predicted S-P times of the picked sites in their order, or of all sites while there are under three picks.
-fn picked_lags_s(sites: &[NearbyStation], arrivals: &[PickedArrival]) -> Vec<f64> {
-    let is_picked =
-        |site: &&NearbyStation| arrivals.len() < 3 || arrivals.iter().any(|picked| picked.station.matches(site.id));
-    sites.iter().filter(is_picked).filter_map(NearbyStation::s_minus_p_s).collect()
 }
 
 pub fn predicted_time(hypocentre: &Hypocentre, station: &Station, phase: Phase, locator: Locator<'_>) -> Option<Time> {
