@@ -12,6 +12,7 @@ const UNITS_PER_DEGREE: f64 = 180.0;
 const STEPS_PER_DECADE: f64 = 10.0;
 /// A place farther than this says nothing of where a point is.
 const FARTHEST_KM: f64 = 300.0;
+const NEARBY_KM: f64 = 40.0;
 /// A place's distance is divided by this power of its population, so a city of a million is named from 2.8 times as
 /// far as a village of a thousand.
 const POPULATION_POWER: f64 = 0.15;
@@ -83,9 +84,8 @@ impl Gazetteer {
             };
             (cost <= 0.0 || km <= FARTHEST_KM).then_some((cost, place.name.as_str(), place.point))
         });
-        let towns = TOWNS.within(point, FARTHEST_KM, 0);
-        let towns = towns.map(|(town, km)| ((km + LEAST_KM) / town.weight, TOWNS.name(town), town.point));
-        let (_, name, place) = listed.chain(towns).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let town = TOWNS.nearest_for_its_size(point).map(|(cost, town)| (cost, TOWNS.name(town), town.point));
+        let (_, name, place) = listed.chain(town).min_by(|a, b| a.0.total_cmp(&b.0))?;
         let bearing = Projection::new(place).bearing(position);
         Some(Locality { name, distance_km: bearing.distance_km, azimuth_deg: bearing.azimuth_deg() })
     }
@@ -132,6 +132,7 @@ struct Towns {
     /// One for each degree of latitude from the south, each from west to east.
     rows: Vec<Vec<Town>>,
     names: String,
+    greatest_weight: f64,
 }
 
 impl Towns {
@@ -160,11 +161,24 @@ impl Towns {
             });
             start += name.len() + 1;
         }
-        Towns { rows, names }
+        let greatest_weight = rows.iter().flatten().map(|town| town.weight).fold(0.0, f64::max);
+        Towns { rows, names, greatest_weight }
     }
 
     fn name(&self, town: &Town) -> &str {
         &self.names[town.name.clone()]
+    }
+
+    /// With its cost. A bulletin asks for every event, so only as much is searched as could beat a town nearby.
+    fn nearest_for_its_size(&self, point: Point) -> Option<(f64, &Town)> {
+        let near = self.cheapest_within(point, NEARBY_KM);
+        let reach_km = near.map_or(FARTHEST_KM, |(cost, _)| (cost * self.greatest_weight).min(FARTHEST_KM));
+        if reach_km > NEARBY_KM { self.cheapest_within(point, reach_km) } else { near }
+    }
+
+    fn cheapest_within(&self, point: Point, radius_km: f64) -> Option<(f64, &Town)> {
+        let costs = self.within(point, radius_km, 0).map(|(town, km)| ((km + LEAST_KM) / town.weight, town));
+        costs.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// Each with its distance.
@@ -227,6 +241,16 @@ mod tests {
         let dammed = with(None);
         let names = Vec::from_iter(dammed.largest_within(SETE_LAGOAS, 80.0, 2).iter().map(|place| place.name));
         assert_eq!(names, ["North Dam", "Belo Horizonte"]);
+    }
+
+    #[test]
+    fn the_short_search_names_the_town_that_a_whole_one_would() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
+        for _ in 0..300 {
+            let point = Point::new(random.random_range(-30.0..0.0), random.random_range(-65.0..-35.0));
+            let [short, whole] = [TOWNS.nearest_for_its_size(point), TOWNS.cheapest_within(point, FARTHEST_KM)];
+            assert_eq!(short.map(|(_, town)| town.point), whole.map(|(_, town)| town.point), "{point:?}");
+        }
     }
 
     #[test]
