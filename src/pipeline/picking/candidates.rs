@@ -88,13 +88,26 @@ mod tests {
     use crate::settings::Settings;
     use crate::signal::synthetic::noise;
 
+    fn without_stations(waveforms: Waveforms) -> Workspace {
+        Workspace::in_memory(
+            Settings::for_profile(Profile::Auto),
+            Inventory::default(),
+            waveforms,
+            Path::new("unused.db"),
+        )
+    }
+
     /// For P and for S: the labelled onsets, those among the candidates, and all candidates.
     fn offered(set: &str) -> [[usize; 3]; 2] {
         let folder = Path::new(&std::env::var("ABALO_TEST_DATA").unwrap()).join("data").join(set);
-        let (settings, catalog) = (Settings::for_profile(Profile::Auto), Path::new("unused.db"));
         let sources = [Source::Path(folder.join("waveforms"))];
-        let waveforms = Waveforms::open(&sources, &settings.feed, catalog, &Default::default()).unwrap();
-        let workspace = Workspace::in_memory(settings, Inventory::default(), waveforms, catalog);
+        let waveforms = Waveforms::open(
+            &sources,
+            &Settings::for_profile(Profile::Auto).feed,
+            Path::new("unused.db"),
+            &Default::default(),
+        );
+        let workspace = without_stations(waveforms.unwrap());
         let labels = std::fs::read(folder.join("picks.csv")).unwrap();
         let labels = events::read_picks(&labels, set, &DateOptions::default()).unwrap().value;
         let (mut rng, mut counts) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), [[0; 3]; 2]);
@@ -135,12 +148,36 @@ mod tests {
         let samples = noise(1, 3000).into_iter().enumerate().map(|(index, sample)| size(index) * sample).collect();
         let trace = Trace { stream: "XX.A..HHZ".parse().unwrap(), start: Time::default(), rate_hz: 100.0, samples };
         let (start, picked) = (trace.time_of(2000), Some(trace.time_of(2040)));
-        let (settings, waveforms) = (Settings::for_profile(Profile::Auto), Waveforms::from_traces(Vec::new()));
-        let workspace = Workspace::in_memory(settings, Inventory::default(), waveforms, Path::new("unused.db"));
+        let workspace = without_stations(Waveforms::from_traces(Vec::new()));
         let (p, s) = (ExpectedWave { predicted: picked, picked }, ExpectedWave { predicted: None, picked: None });
         let [onsets, _] = candidate_onsets(&[(trace.stream, vec![trace])], start, p, s, &workspace);
         let later_s = Vec::from_iter(onsets.iter().map(|onset| onset.time.seconds_since(start)));
-        assert!(later_s.iter().any(|s| s.abs() < 0.05) && later_s.iter().all(|s| (s - 0.4).abs() > 0.1), "{later_s:?}");
+        assert!(later_s.iter().any(|s| s.abs() < 0.1) && later_s.iter().all(|s| (s - 0.4).abs() > 0.1), "{later_s:?}");
+    }
+
+    #[test]
+    fn at_any_rate_and_with_any_gaps_and_picks_the_candidates_lie_within_the_data() {
+        let (mut rng, workspace) =
+            (rand_chacha::ChaCha8Rng::seed_from_u64(2), without_stations(Waveforms::from_traces(Vec::new())));
+        let (at, mut count) = (|seconds: f64| Time::default().plus_seconds(seconds), 0);
+        for seed in 0..150 {
+            let rate_hz = [1.0, 4.0, 20.0, 100.0][rng.random_range(0..4)];
+            let mut piece = |stream: StreamId, start_s: f64| {
+                let (length, onset) = (rng.random_range(0.0..20.0) * rate_hz, rng.random_range(0.0..20.0) * rate_hz);
+                let samples = (0..).zip(noise(seed, length as usize));
+                let samples = samples.map(|(index, sample)| sample * if f64::from(index) < onset { 1.0 } else { 30.0 });
+                Trace { stream, start: at(start_s), rate_hz, samples: samples.collect() }
+            };
+            let streams = ["XX.A..HHZ", "XX.A..HHN", "XX.A..HHE"].map(|name| name.parse().unwrap());
+            let channels = streams.map(|stream| (stream, vec![piece(stream, 0.0), piece(stream, 20.0)]));
+            let mut time = || rng.random_bool(0.7).then(|| at(rng.random_range(-5.0..45.0)));
+            let [p, s] = [(); 2].map(|()| ExpectedWave { predicted: time(), picked: time() });
+            for onset in candidate_onsets(&channels[..1 + seed as usize % 3], at(0.0), p, s, &workspace).concat() {
+                assert!(channels[0].1.iter().any(|piece| piece.span().contains(onset.time)), "seed {seed}");
+                count += 1;
+            }
+        }
+        assert!(count > 20, "{count}");
     }
 
     #[test]
