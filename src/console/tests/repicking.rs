@@ -132,6 +132,7 @@ fn a_letter_picks_its_onset_and_shows_it() {
         let pick = console.arrival(station, phase.wave().unwrap()).unwrap().0;
         let error_s = pick.time.seconds_since(true_onset(3, station, phase));
         assert!(pick.mode == Mode::Manual && error_s.abs() < 0.1, "{error_s} s\n{}", console.text());
+        assert!(console.text().matches(&format!("{phase}▶")).count() >= 3, "in the strip, under it and in the row");
         assert_eq!(pick.stream.channel.as_str().ends_with('Z'), phase == Phase::P);
     }
     console.keys("u u").shows("a small letter picks P").keys("esc").shows("aligned on P");

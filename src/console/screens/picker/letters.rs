@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::console::jobs::{Job, Notifier};
 use crate::console::language::tr;
-use crate::console::state::{Context, NearbyStation};
+use crate::console::state::{Context, NearbyStation, OriginView};
 use crate::console::widgets::{TraceMark, TraceMarkKind};
 use crate::model::{Id, Pick, Span, StationId, Wave};
 use crate::pipeline::picking::{ExpectedWave, candidate_onsets};
@@ -95,11 +95,15 @@ impl Letters {
         found.map(|(_, station, pick)| (*station, pick.clone())).with_context(|| tr!("no onset is marked {}", letter))
     }
 
-    pub fn marks(&self) -> Vec<(StationId, TraceMark)> {
+    /// The letter of an onset that has been picked gives way to the pick's flag.
+    pub fn marks(&self, solution: &OriginView) -> Vec<(StationId, TraceMark)> {
         let mark = |(letter, station, pick): &(char, StationId, Pick)| {
             (*station, TraceMark { time: pick.time, phase: pick.phase, kind: TraceMarkKind::Lettered(*letter) })
         };
-        self.lettered.iter().map(mark).collect()
+        let is_open = |(station, mark): &(StationId, TraceMark)| {
+            !solution.arrivals_at(*station).any(|picked| picked.arrival.used && picked.pick.time == mark.time)
+        };
+        self.lettered.iter().map(mark).filter(is_open).collect()
     }
 
     /// What to do, for the title of the record section.

@@ -367,7 +367,7 @@ impl Screen for Picker {
         let mut section = self.section(&sites, context);
         let in_view = sites[section.in_view(lower.inner(Margin::new(1, 1)), &mut self.placement).0].iter();
         self.letters.assign(&Vec::from_iter(in_view.map(|site| (site.id, section.span(site, &context.solution)))));
-        section.letters = self.letters.marks();
+        section.letters = self.letters.marks(&context.solution);
         let site = &sites[row];
         let mut marks = marks(site, &context.solution, self.shows_predicted, true);
         marks.extend(context.other_arrivals.at(site.id).chain(section.letters_at(site.id)));
