@@ -170,7 +170,9 @@ impl Seismograms {
             let (stations, lanes_of) = (Vec::from_iter(recordings.keys().copied()), lanes_of());
             self.first_job.cancel();
             self.processing_job.start(move |progress| {
-                stations.into_par_iter().filter(|_| !progress.is_stopped()).filter_map(lanes_of).collect()
+                let open = stations.into_par_iter().filter(|_| !progress.is_stopped());
+                // With every core busy, a frame would otherwise wait for the scheduler's next tick.
+                open.filter_map(lanes_of).inspect(|_| std::thread::yield_now()).collect()
             });
         }
         if let Some(lanes) = self.processing_job.take() {
@@ -268,10 +270,14 @@ impl Seismograms {
     }
 
     fn covers(&self, request: &Request, event: &Id, solution: &OriginView) -> bool {
+        // Mostly the sites are still in the order of the windows.
+        let is_requested = |(rank, site): (usize, &NearbyStation)| {
+            request.windows.get(rank).into_iter().chain(&request.windows).any(|(id, _)| *id == site.id)
+        };
         request.event == *event
             && request.margin_s == self.margin_s
             && solution.hypocentre.time.seconds_since(request.origin_time).abs() < 10.0
-            && solution.sites.iter().all(|site| request.windows.iter().any(|(id, _)| *id == site.id))
+            && solution.sites.iter().enumerate().all(is_requested)
     }
 
     fn request_for(&self, event: &Id, solution: &OriginView) -> Request {
