@@ -21,7 +21,7 @@ use crate::workspace::Workspace;
 const USUAL_MARGIN_S: f64 = 45.0;
 const WIDEST_MARGIN_S: f64 = 720.0;
 /// Reading takes every core, so it waits this long for the frame that shows the event.
-const FRAME_FIRST: Duration = Duration::from_millis(5);
+const FRAME_FIRST: Duration = Duration::from_millis(10);
 /// Stations with data but without coordinates are shown too, up to this many.
 const MOST_UNPLACED: usize = 40;
 
