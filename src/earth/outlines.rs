@@ -33,7 +33,7 @@ pub fn near(centre: Point, radius_km: f64, step_km: f64) -> Vec<Outline> {
     });
     let (centre, radians_per_km) = (Position::new(centre), 1.0_f64.to_radians() / KM_PER_DEGREE);
     let is_seen = |piece: &&Piece| {
-        // The chord is shorter than the arc, and rules out most pieces at a tenth of its cost.
+        // The chord is shorter than the arc, and rules out most pieces without an arcsine.
         let (chord, limit_km) = (centre.direction() - piece.position.direction(), radius_km + piece.reach_km);
         chord.norm_squared() <= (limit_km * radians_per_km).powi(2)
             && step_km <= piece.coarsest_step_km

@@ -32,12 +32,11 @@ mod tests;
 mod threshold;
 mod timing;
 
-pub use constants::CANDIDATES_APART_S;
 #[cfg(test)]
 pub use neural::tiny_model;
 pub use neural::{NeuralModel, neural_probabilities};
 pub use record::SLOWEST_RATE_HZ;
-pub use second_look::SecondLook;
+pub use second_look::{SecondLook, is_apart};
 pub use sensor::{pickable_sensors, picked_streams, taken_streams};
 pub use settings::{OnsetMethod, PickerSettings};
 pub use stream::{SensorPicker, advance};

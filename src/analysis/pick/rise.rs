@@ -101,11 +101,11 @@ impl RiseDetector {
         weighed.filter(|(_, evidence)| *evidence > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// Every frame and scale at which the evidence in some groups peaks, however low.
-    pub fn peaks(&self, bands: &Bands, groups: Range<usize>, frames: Range<usize>) -> Vec<(Rise, f64)> {
+    /// Every frame and scale at which the evidence in some groups peaks, with at least `least`.
+    pub fn peaks(&self, bands: &Bands, groups: Range<usize>, frames: Range<usize>, least: f64) -> Vec<(Rise, f64)> {
         let trials = frames.flat_map(|frame| self.scales.iter().map(move |scale| (frame, scale)));
         let peak = |(frame, scale): (usize, &Scale)| {
-            let evidence = scale.peak_at(bands, groups.clone(), self.since, frame, 0.0)?;
+            let evidence = scale.peak_at(bands, groups.clone(), self.since, frame, least)?;
             Some((Rise { frame, after: scale.after }, evidence))
         };
         trials.filter_map(peak).collect()

@@ -59,19 +59,21 @@ impl<'a> SecondLook<'a> {
             self.detector.since = self.detector.since.max(frames.start.saturating_sub(SEPARATION + TREND_WINDOW));
             evidence = evidence.min(self.detector.strongest(&self.bands, groups, rise.frame..rise.frame + 1)?.1);
         }
-        self.read(rise, inventory).filter(|_| evidence >= SECOND_LOOK_EVIDENCE)
+        if evidence < SECOND_LOOK_EVIDENCE {
+            return None;
+        }
+        self.read(rise, inventory)
     }
 
     /// Every onset that an analyst might choose, the clearest first. Each rises above what came since `earlier`.
     pub fn candidates(mut self, earlier: Option<Time>, inventory: &Inventory) -> Vec<Pick> {
         let since = earlier.map_or(0, |time| index_of(&self.record, time) / self.bands.frame);
         self.detector.since = self.detector.since.max(since);
-        let mut rises = self.detector.peaks(&self.bands, self.group..self.group + 1, self.frames());
-        rises.retain(|(_, evidence)| *evidence >= CANDIDATE_EVIDENCE);
+        let mut rises = self.detector.peaks(&self.bands, self.group..self.group + 1, self.frames(), CANDIDATE_EVIDENCE);
         sort_by_number(&mut rises, |(_, evidence)| -evidence);
         let mut picks: Vec<Pick> = Vec::new();
         for pick in rises.into_iter().filter_map(|(rise, _)| self.read(rise, inventory)) {
-            if picks.iter().all(|clearer| clearer.time.seconds_since(pick.time).abs() > CANDIDATES_APART_S) {
+            if picks.iter().all(|clearer| is_apart(clearer, pick.time)) {
                 picks.push(pick);
             }
         }
@@ -90,6 +92,11 @@ impl<'a> SecondLook<'a> {
         let is_faulty = settings.reject_glitches && is_glitch(record, reading.component, reading.index, horizon);
         (self.allowed.contains(&reading.index) && !is_faulty).then(|| to_pick(&reading, record, settings, inventory))
     }
+}
+
+/// Whether an onset is far enough from a time to be another choice.
+pub fn is_apart(onset: &Pick, time: Time) -> bool {
+    onset.time.seconds_since(time).abs() > CANDIDATES_APART_S
 }
 
 fn index_of(record: &SampleBuffer, time: Time) -> usize {

@@ -1,7 +1,7 @@
 //! The onsets that an analyst may choose from at one station.
 
 use super::{LOOK_AFTER_S, LOOK_BEFORE_S};
-use crate::analysis::pick::{CANDIDATES_APART_S, SecondLook, picked_streams};
+use crate::analysis::pick::{SecondLook, is_apart, picked_streams};
 use crate::model::{Pick, Span, StreamId, Time, Trace, Wave};
 use crate::signal::rotation;
 use crate::workspace::Workspace;
@@ -68,10 +68,6 @@ pub fn candidate_onsets(
     [(p_onsets, p.picked), (s_onsets, s.picked)].map(|(onsets, picked)| {
         onsets.into_iter().filter(|onset| picked.is_none_or(|time| is_apart(onset, time))).collect()
     })
-}
-
-fn is_apart(onset: &Pick, time: Time) -> bool {
-    onset.time.seconds_since(time).abs() > CANDIDATES_APART_S
 }
 
 #[cfg(test)]
